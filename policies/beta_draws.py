@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mabnet_env.core.compiled import helper, kernel
+from mabnet_env.core.kernels import helper, kernel
 from mabnet_env.core.streams import Streams, uniform
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mabnet_env import MabnetError, Policy
 from mabnet_env.core.checks import flag, whole
-from mabnet_env.core.compiled import helper
+from mabnet_env.core.kernels import helper
 from mabnet_env.core.streams import uniform
 
 from .choosing import NO_ARM

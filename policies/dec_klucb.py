@@ -7,8 +7,8 @@ import numpy as np
 from mabnet_env import theory
 from mabnet_env.agents.policy import Observation
 from mabnet_env.core.checks import real
-from mabnet_env.core.compiled import kernel
 from mabnet_env.core.errors import warn
+from mabnet_env.core.kernels import kernel
 
 from .choosing import NO_ARM, log_time
 from .consensus_ucb import ConsensusUCB, lagging_arm, neighbor_count

@@ -7,7 +7,7 @@ import numpy as np
 from mabnet_env import theory
 from mabnet_env.agents.policy import Observation
 from mabnet_env.core.checks import real
-from mabnet_env.core.compiled import kernel
+from mabnet_env.core.kernels import kernel
 from mabnet_env.core.streams import Streams
 
 from .choosing import NO_ARM, best_arm, log_time

@@ -10,7 +10,7 @@ from mabnet_env.agents.features import arm_features
 from mabnet_env.agents.policy import Observation
 from mabnet_env.agents.sb3_model import perturbed
 from mabnet_env.agents.weights import load_weights
-from mabnet_env.core.compiled import helper, kernel
+from mabnet_env.core.kernels import helper, kernel
 from mabnet_env.core.lanes import WIDTH, add, load, scale, store
 
 from .choosing import best_arms

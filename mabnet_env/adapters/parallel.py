@@ -82,7 +82,7 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
     @cached_property
     def state_space(self) -> spaces.Box:
         space, size = observation_space(self._scenario, 1), self._scenario.n_agents
-        boxes: list[Any] = [space[key] for key in (*OWN_KEYS, *self._scenario.protocol.shows)]
+        boxes: list[Any] = [space[key] for key in (*OWN_KEYS, *self._scenario.shows)]
         low = np.tile(np.concatenate([box.low for box in boxes]), size)
         high = np.tile(np.concatenate([box.high for box in boxes]), size)
         return spaces.Box(low, high, dtype=np.float32)

@@ -23,7 +23,7 @@ def observation_space(scenario: Scenario, slots: int) -> spaces.Dict:
         "messages": (*bounds, (slots, scenario.message_size)),
         "neighbor_mask": (0, 1, (slots,)),
         "neighbor_weights": (0, 1, (slots,)),
-        **{name: (*bounds, (scenario.widths[name],)) for name in scenario.protocol.shows},
+        **{name: (*bounds, (scenario.widths[name],)) for name in scenario.shows},
     }
     return spaces.Dict({key: _box(*boxes[key]) for key in observation_keys(scenario)})
 

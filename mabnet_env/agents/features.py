@@ -3,7 +3,8 @@
 import numpy as np
 
 from mabnet_env.agents.policy import Observation
-from mabnet_env.core.compiled import kernel
+from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.kernels import kernel
 
 N_FEATURES = 10
 KEYS = ("estimates", "sample_means", "counts", "max_counts", "degree", "round")
@@ -15,8 +16,15 @@ def arm_features(observations: Observation) -> np.ndarray:
     Neighbours enter only through z, m and the degree, so their order and number do not matter.
     Saved weights depend on these definitions: a change needs a new weights format.
     """
-    features = np.empty((*observations["counts"].shape, N_FEATURES), np.float32)
-    z, own_means, n, m, degree, rounds = (observations[key] for key in KEYS)
+    arrays, shape = [np.asarray(observations[key]) for key in KEYS], observations["counts"].shape
+    if len(shape) != 2:
+        raise MabnetError(f"the features need counts of shape (rows, arms), not {shape}")
+    for key, values in zip(KEYS, arrays, strict=True):
+        expected = (shape[0], 1) if key in ("degree", "round") else shape
+        if values.shape != expected:
+            raise MabnetError(f"the features need {key} of shape {expected}, not {values.shape}")
+    features = np.empty((*shape, N_FEATURES), np.float32)
+    z, own_means, n, m, degree, rounds = arrays
     _fill(z, own_means, n, m, degree, rounds, features)
     return features
 

@@ -13,19 +13,19 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+
+from mabnet_env.core.kernels import JIT
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
 def with_room(values: np.ndarray) -> np.ndarray:
-    """`values`, or a copy if a vector that overhangs its last row would leave its memory."""
-    rows, width = values.shape
-    if getattr(values.base, "shape", None) == (rows + WIDTH, width) and values.flags.carray:
-        return values
-    copy = empty_with_room(rows, width)
-    copy[:] = values
+    """Always a copy: nothing about a given array shows what lies behind its last row."""
+    copy = empty_with_room(*values.shape)
+    copy[...] = values
     return copy
 
 
@@ -45,15 +45,30 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _LANES = _Lanes()
-_operation: Callable[..., Callable[..., Any]] = intrinsic  # Callers omit the `typing` argument.
+
+
+def _operation(plain: Callable[..., Any]) -> Callable[..., Callable[..., Any]]:
+    """An intrinsic, whose callers omit `typing`. `plain` stands in when nothing is compiled."""
+    return intrinsic if JIT else lambda _: plain
+
+
+def _plain_load(array: np.ndarray, start: int) -> np.ndarray:
+    return np.resize(array.reshape(-1)[start : start + WIDTH], WIDTH)
+
+
+def _plain_store(array: np.ndarray, start: int, lanes: np.ndarray) -> None:
+    cells = array.reshape(-1)[start : start + WIDTH]
+    cells[:] = lanes[: len(cells)]
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    if context.enable_boundscheck:  # Under NUMBA_BOUNDSCHECK=1.
+        cgutils.do_boundscheck(context, builder, arguments[1], array.nitems)
     return builder.bitcast(builder.gep(array.data, [arguments[1]]), _VECTOR.as_pointer())
 
 
-@_operation
+@_operation(_plain_load)
 def load(typing: Any, array: Any, start: Any) -> Any:
     """array.flat[start:start + WIDTH] of a C-ordered array, unchecked."""
 
@@ -63,9 +78,9 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     return _LANES(array, types.int64), generate
 
 
-@_operation
+@_operation(_plain_store)
 def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
-    """array[start:start + WIDTH] = lanes, unchecked."""
+    """array.flat[start:start + WIDTH] = lanes, unchecked."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
@@ -74,7 +89,7 @@ def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     return types.none(array, types.int64, _LANES), generate
 
 
-@_operation
+@_operation(np.multiply)
 def scale(typing: Any, factor: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         factors = ir.Constant(_VECTOR, ir.Undefined)
@@ -85,7 +100,7 @@ def scale(typing: Any, factor: Any, lanes: Any) -> Any:
     return _LANES(types.float64, _LANES), generate
 
 
-@_operation
+@_operation(np.add)
 def add(typing: Any, first: Any, second: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.fadd(*arguments)
@@ -93,7 +108,7 @@ def add(typing: Any, first: Any, second: Any) -> Any:
     return _LANES(_LANES, _LANES), generate
 
 
-@_operation
+@_operation(np.maximum)
 def maximum(typing: Any, first: Any, second: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)

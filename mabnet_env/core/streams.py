@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from mabnet_env.core.checks import whole
-from mabnet_env.core.compiled import helper, kernel
+from mabnet_env.core.kernels import helper, kernel
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mabnet_env.core.compiled import kernel
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.kernels import kernel
 from mabnet_env.engine.scenario import Scenario
 
 _PLAIN_INTEGERS = frozenset([int, np.int64, np.int32])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mabnet_env.core.compiled import is_cached, kernel
+from mabnet_env.core.kernels import JIT, is_cached, kernel
 from mabnet_env.core.streams import Purpose, Streams, uniform
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.problem.rewards import Tables, reward
@@ -76,7 +76,7 @@ def _pull_each_once(
 
 def engine_is_compiled() -> bool:
     """Judged by a kernel that every step needs and no set-up does."""
-    return is_cached(_pull)
+    return not JIT or is_cached(_pull)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The engine: a batch of runs, with one row per (run, agent)."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.streams import Purpose, Streams
 from mabnet_env.engine.bandits import Bandits
 from mabnet_env.engine.links import Links
-from mabnet_env.engine.protocol_checks import adopt, advance
+from mabnet_env.engine.protocol_checks import adopt, is_built_in, require_widths
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.protocols import Totals
 from mabnet_env.protocols.base import State
@@ -41,6 +41,9 @@ class Engine:
         self.bandits = Bandits(scenario, seed, runs)
         streams = Streams.of(seed, runs, Purpose.PROTOCOL, np.arange(scenario.n_agents))
         self._own = Own(self.bandits.history, streams)
+        self._trusted = is_built_in(protocol)
+        seen = (*scenario.sends, *scenario.shows)
+        self._seen_widths = {name: scenario.widths[name] for name in seen}
         self.round = 0
         self.active = np.zeros(self.rows, bool)
         self.state: State = {
@@ -77,17 +80,23 @@ class Engine:
             self._rewire = False
         self.deliveries += self._live_arcs
         sent = self.state if messages is None else {"message": messages}
-        self.inbox = Inbox(self._wiring, {name: sent[name] for name in protocol.sends})
+        self.inbox = Inbox(self._wiring, {name: sent[name] for name in scenario.sends})
         self.round = self._own.round = self.round + 1
-        self.state = advance(protocol, self.state, self._own, self.inbox)
+        state = protocol.update(self.state, self._own, self.inbox)
+        self.state = state if self._trusted else self._checked(state, self._seen_widths)
         if len(self._asleep):
             for values in self.state.values():
                 values[self._asleep] = 0.0
         self._clock.fill(self.round)
         if self.round in self._wake_rounds:
             self._wake()
-        for name in protocol.shows:
+        for name in scenario.shows:
             self.visible[name] = self.state[name]
+
+    def _checked(self, state: State, widths: Mapping[str, int]) -> State:
+        adopted = adopt(self._protocol, state, self.rows)
+        require_widths(self._protocol, adopted, widths, self.round)
+        return adopted
 
     def _wake(self) -> None:
         scenario = self.scenario
@@ -96,7 +105,8 @@ class Engine:
             self.bandits.pull_each_once(waking)
         # A sleeper's rows may hold 0 / 0, and they are thrown away.
         with np.errstate(invalid="ignore", divide="ignore"):
-            fresh = adopt(self._protocol, self._protocol.start(self._own), self.rows)
+            fresh = self._protocol.start(self._own)
+        fresh = self._checked(fresh, {name: values.shape[1] for name, values in self.state.items()})
         self.state = {
             name: np.where(waking[:, None], fresh[name], values)
             for name, values in self.state.items()
@@ -114,5 +124,5 @@ class Engine:
             "active": self.active.astype(np.float32)[:, None],
             "degree": self.degree,
             "directed": self._directed,
-            **{name: self.state[name] for name in scenario.protocol.shows},
+            **{name: self.state[name] for name in scenario.shows},
         }

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mabnet_env.core.compiled import kernel
+from mabnet_env.core.kernels import kernel
 from mabnet_env.core.streams import Purpose, branch, run_key, uniform
 from mabnet_env.problem.network import Network
 from mabnet_env.protocols.inbox import Wiring

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, MutableMapping
 
 import numpy as np
 
-from mabnet_env.core.compiled import kernel
 from mabnet_env.core.errors import OrderError
+from mabnet_env.core.kernels import kernel
 from mabnet_env.engine.batch import Engine
 from mabnet_env.engine.protocol_checks import NEIGHBOR_KEYS, OWN_KEYS
 from mabnet_env.engine.scenario import Scenario
@@ -16,7 +16,7 @@ _FLOAT32 = np.dtype(np.float32)  # Made once: keys are copied several times a ro
 
 def observation_keys(scenario: Scenario) -> tuple[str, ...]:
     heard = NEIGHBOR_KEYS if scenario.message_size else ()
-    return (*OWN_KEYS, *scenario.protocol.shows, *heard)
+    return (*OWN_KEYS, *scenario.shows, *heard)
 
 
 class Observations(Mapping[str, np.ndarray]):

@@ -1,6 +1,7 @@
-"""Checks that a protocol keeps its side of the interface, made before it runs."""
+"""Checks that a protocol keeps its side of the interface, made before and while it runs."""
 
 import copy
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.streams import Streams
 from mabnet_env.protocols import PROTOCOLS, Protocol
 from mabnet_env.protocols.base import State
-from mabnet_env.protocols.inbox import Inbox, Wiring
+from mabnet_env.protocols.inbox import Inbox, Wiring, as_numbers
 from mabnet_env.protocols.own import History, Own
 
 OWN_KEYS = (
@@ -23,31 +24,36 @@ _TWO_PAIRS = Wiring(
 
 
 def is_built_in(protocol: Protocol) -> bool:
-    return type(protocol) in PROTOCOLS.values()
-
-
-def advance(protocol: Protocol, state: State, own: Own, inbox: Inbox) -> State:
-    """A protocol's next state. A user's protocol gets copies, since the inbox shares the arrays."""
-    if is_built_in(protocol):
-        return protocol.update(state, own, inbox)
-    copies = {name: values.copy() for name, values in state.items()}
-    return adopt(protocol, protocol.update(copies, own, inbox), len(own.counts))
+    """Whether it is a shipped protocol, with no part of the interface replaced."""
+    replaced = {"start", "update", "sends", "shows"} & vars(protocol).keys()
+    return type(protocol) in PROTOCOLS.values() and not replaced
 
 
 def adopt(protocol: Protocol, state: State, rows: int) -> State:
-    """A protocol's state as float64 arrays that share nothing with the agents' history."""
+    """A protocol's state as float64 arrays that share nothing with those it holds."""
     if not isinstance(state, dict):
         raise MabnetError(f"protocol {protocol.name!r} must return a dict, not {show(state)}")
     adopted = {}
     for name, entry in state.items():
-        values = np.asarray(entry, np.float64)
+        values = adopted[name] = as_numbers(entry, f"{name!r} of protocol {protocol.name!r}")
         if values.ndim != 2 or len(values) != rows or not values.size:
             raise MabnetError(
                 f"protocol {protocol.name!r} gave {name!r} the shape {values.shape}; every entry "
                 f"must be (rows, width), here with {rows} rows"
             )
-        adopted[name] = values if values.flags.writeable else values.copy()
     return adopted
+
+
+def require_widths(protocol: Protocol, state: State, widths: Mapping[str, int], t: int) -> None:
+    """Spaces and kernels are sized by the rehearsal, so a later change must not reach them."""
+    for name, width in widths.items():
+        if name not in state or state[name].shape[1] != width:
+            found = f"has width {state[name].shape[1]}" if name in state else "is missing"
+            raise MabnetError(
+                f"in round {t}, {name!r} of protocol {protocol.name!r} {found}, where start() "
+                f"first gave it width {width}; an entry keeps its shape, so allow its full width "
+                "from the start"
+            )
 
 
 def measure_protocol(protocol: Protocol, n_arms: int) -> dict[str, int]:
@@ -96,7 +102,7 @@ def _rehearse(protocol: Protocol, n_arms: int, rounds: int, variant: int) -> lis
         history.mean_change[:] = history.last_arm * surprise / history.counts
         history.sample_means[:] += history.mean_change
         own.round += 1
-        state = advance(protocol, state, own, inbox)
+        state = adopt(protocol, protocol.update(state, own, inbox), 4)
         if {name: values.shape for name, values in state.items()} != shapes:
             raise MabnetError(
                 f"protocol {protocol.name!r} must return the same entries and shapes from "

@@ -54,7 +54,9 @@ class Scenario:
                 "the network's totals"
             )
         self.widths = measure_protocol(self.protocol, self.n_arms)
-        self.message_size = sum(self.widths[name] for name in self.protocol.sends)
+        # Kept here, since the sizes below must hold even if the protocol changes its mind.
+        self.sends, self.shows = tuple(self.protocol.sends), tuple(self.protocol.shows)
+        self.message_size = sum(self.widths[name] for name in self.sends)
         self.free_messages = isinstance(self.protocol, Free)
         self.require_fits(runs=1)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mabnet_env.core.compiled import helper
+from mabnet_env.core.kernels import helper
 
 BERNOULLI, DISCRETE, CONTINUOUS = range(3)
 

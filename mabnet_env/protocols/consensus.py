@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mabnet_env.core.compiled import kernel
+from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.kernels import kernel
 from mabnet_env.core.lanes import WIDTH, add, empty_with_room, load, maximum, scale, store
 from mabnet_env.protocols.base import Protocol, State
 from mabnet_env.protocols.inbox import Inbox, opened
@@ -29,21 +30,22 @@ class Consensus(Protocol):
         # This is inbox.mix("estimates") + own.mean_change and np.maximum(inbox.max("max_counts"),
         # own.counts), in one pass over the links.
         (wiring, sent), history = opened(inbox), history_of(own)
-        z, m = empty_with_room(*history.counts.shape), empty_with_room(*history.counts.shape)
-        _update(
-            *wiring,
-            sent["estimates"],
-            sent["max_counts"],
-            history.mean_change,
-            history.counts,
-            z,
-            m,
-        )
+        shape = history.counts.shape
+        for name in Consensus.sends:
+            if name not in sent or sent[name].shape != shape:
+                raise MabnetError(
+                    f"protocol {self.name!r} must send {name!r} with a column for each of the "
+                    f"{shape[1]} arms, as Consensus.update reads it; keep other numbers in an "
+                    "entry of their own"
+                )
+        z, m = empty_with_room(*shape), empty_with_room(*shape)
+        heard = sent["estimates"], sent["max_counts"]
+        update_consensus(*wiring, *heard, history.mean_change, history.counts, z, m)
         return {"estimates": z, "max_counts": m}
 
 
 @kernel
-def _update(
+def update_consensus(
     offsets: np.ndarray,
     senders: np.ndarray,
     weights: np.ndarray,

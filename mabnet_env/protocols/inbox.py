@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mabnet_env.core.compiled import kernel
-from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.core.errors import MabnetError, show, unknown
+from mabnet_env.core.kernels import kernel
 from mabnet_env.core.lanes import (
     WIDTH,
     add,
@@ -37,6 +37,7 @@ class Inbox:
 
     def __init__(self, wiring: Wiring, sent: Mapping[str, np.ndarray]) -> None:
         self._wiring = wiring
+        # Copies, so that nothing a protocol or policy does later changes what was sent.
         self._sent = {name: with_room(values) for name, values in sent.items()}
 
     def mix(self, name: str) -> np.ndarray:
@@ -58,7 +59,7 @@ class Inbox:
         offsets, senders, weights, own_weights = self._wiring
         values = self._entry(name)
         if decode:
-            decoded = np.asarray(decode(values.copy()), np.float64)
+            decoded = as_numbers(decode(values.copy()), "what decode returns")
             if decoded.ndim != 2 or len(decoded) != len(own_weights):
                 raise MabnetError(f"decode must return a row for each row, not {decoded.shape}")
             values = with_room(decoded)
@@ -69,6 +70,14 @@ class Inbox:
         if name not in self._sent:
             raise unknown("message entry", name, self._sent, "list it in the protocol's `sends`")
         return self._sent[name]
+
+
+def as_numbers(values: object, what: str) -> np.ndarray:
+    """A float64 copy of what a protocol made."""
+    try:
+        return np.array(values, np.float64, order="C")
+    except (TypeError, ValueError):
+        raise MabnetError(f"{what} must be an array of numbers, not {show(values)}") from None
 
 
 def opened(inbox: Inbox) -> tuple[Wiring, dict[str, np.ndarray]]:
