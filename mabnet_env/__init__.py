@@ -3,30 +3,41 @@
 import gymnasium
 import pettingzoo
 
-from mabnet_env import mabnet_v0, theory
-from mabnet_env.agents.policy import Policy
-from mabnet_env.agents.recipe import make_policy
-from mabnet_env.benchmark.comparison import load_results
-from mabnet_env.benchmark.evaluation import evaluate
-from mabnet_env.benchmark.result import Result
+from mabnet_env import mabnet_v0, pieces, protocols, theory
+from mabnet_env.agents.compiled import compiled
+from mabnet_env.agents.index_policy import IndexPolicy
+from mabnet_env.agents.policy import Observation, Policy
+from mabnet_env.agents.reading import make_policy
+from mabnet_env.agents.trained_network import TrainedNetwork
 from mabnet_env.core.errors import MabnetError, MabnetWarning, PolicyError
 from mabnet_env.core.version import __version__
 from mabnet_env.files.graphs import read_graph
 from mabnet_env.files.reward_logs import read_arms
 from mabnet_env.protocols import Protocol
+from mabnet_env.results.comparison import Comparison, load_results
+from mabnet_env.results.result import Result
+from mabnet_env.running.evaluation import compare, evaluate
 
 __all__ = [
+    "Comparison",
+    "IndexPolicy",
     "MabnetError",
     "MabnetWarning",
+    "Observation",
     "Policy",
     "PolicyError",
     "Protocol",
     "Result",
+    "TrainedNetwork",
     "__version__",
+    "compare",
+    "compiled",
     "evaluate",
     "load_results",
     "mabnet_v0",
     "make_policy",
+    "pieces",
+    "protocols",
     "read_arms",
     "read_graph",
     "theory",

@@ -2,16 +2,12 @@
 
 import numpy as np
 
-from mabnet_env import MabnetError, Policy
-from mabnet_env.core.checks import flag, whole
-from mabnet_env.core.kernels import helper
-from mabnet_env.core.streams import uniform
-
-from .choosing import NO_ARM
+from mabnet_env import Observation, Policy
+from mabnet_env.pieces import flag, pick, untried_arm, whole
 
 
 class ConsensusUCB(Policy):
-    """A policy on the consensus protocol that first pulls any arm it has fallen behind on.
+    """The base of a policy on the consensus protocol that first pulls any arm it lags on.
 
     Args:
         known_n: Use the number of agents N in place of the neighbour count. The benchmark
@@ -37,48 +33,36 @@ class ConsensusUCB(Policy):
         if flag("known_n", known_n) or n_agents:
             self.knows = ("N",)
 
-    def _told_n(self) -> int:
-        """N if this policy uses it, else 0."""
-        return told_n(self) if "N" in self.knows else 0
+    def lagging_arm(self, observation: Observation) -> int | None:
+        """A random arm of A_i = {k: n_k <= m_k - M - D}, or None. Untried arms go first."""
+        n, m = observation["counts"], observation["max_counts"]
+        lag, lagging, last, fewest = np.float32(len(n) + self.delay), 0, 0, n[0]
+        for arm in range(len(n)):
+            lags = n[arm] <= m[arm] - lag
+            lagging += lags
+            last = arm if lags else last
+            fewest = min(fewest, n[arm])
+        if fewest == 0:
+            return untried_arm(n, self.stream)
+        if not lagging:
+            return None
+        to_skip = pick(lagging, self.stream)
+        if lagging > 1:  # The usual case needs no second pass.
+            for arm in range(len(n)):
+                to_skip -= n[arm] <= m[arm] - lag
+                if to_skip < 0:
+                    return arm
+        return last
 
-    def _counted(self, degrees: np.ndarray) -> np.ndarray:
-        """|N_i| in the theorems, for (runs, agents) degrees."""
+    def neighbor_count(self, observation: Observation) -> float:
+        """|N_i| in the confidence bound. Theorem 3 puts 2 in its place on directed graphs."""
+        count = self._known_n or observation["degree"][0]
+        return 2.0 if observation["directed"][0] else float(count)
+
+    def neighbor_counts(self, degrees: np.ndarray) -> np.ndarray:
+        """|N_i| in the theorems for undirected graphs, from (runs, agents) degrees."""
         return np.where(degrees > 1, degrees.shape[1], 1) if "N" in self.knows else degrees
 
-
-def told_n(policy: Policy) -> int:
-    if policy.n_agents is None:
-        raise MabnetError(
-            f"{type(policy).__name__} must be told the number of agents; pass n_agents=..."
-        )
-    return policy.n_agents
-
-
-@helper
-def neighbor_count(degree: float, directed: float, told_n: int) -> float:
-    """|N_i| in the confidence bound. Theorem 3 puts 2 in its place on directed graphs."""
-    if directed:
-        return 2.0
-    return float(told_n) if told_n else float(degree)
-
-
-@helper
-def lagging_arm(n: np.ndarray, m: np.ndarray, delay: int, streams: np.ndarray, row: int) -> int:
-    """A random arm of A_i = {k: n_k <= m_k - M - D}, or NO_ARM. Untried arms go first."""
-    lag = np.float32(len(n) + delay)
-    untried = lagging = last = 0
-    for arm in range(len(n)):
-        lags = n[arm] <= m[arm] - lag
-        untried += n[arm] == 0
-        lagging += lags
-        last = arm if lags else last
-    if untried or lagging:
-        draw = uniform(streams, row)
-        if lagging == 1 and not untried:  # The usual case needs no second pass.
-            return last
-        to_skip = int(draw * (untried or lagging))
-        for arm in range(len(n)):
-            to_skip -= (n[arm] == 0) if untried else (n[arm] <= m[arm] - lag)
-            if to_skip < 0:
-                return arm
-    return NO_ARM
+    @property
+    def _known_n(self) -> int:
+        return self.told_n if "N" in self.knows else 0

@@ -2,17 +2,12 @@
 
 import numpy as np
 
-from mabnet_env import Policy
-from mabnet_env.agents.policy import Observation
-from mabnet_env.core.checks import real, whole
+from mabnet_env import IndexPolicy, Observation
+from mabnet_env.pieces import log_time, real, whole
 from mabnet_env.protocols import Totals
 
-from .choosing import best_arms
-from .consensus_ucb import told_n
-from .solo import log_rounds
 
-
-class CoopUCB2(Policy):
+class CoopUCB2(IndexPolicy):
     """coop-UCB2 (Landgren, Srivastava and Leonard), which is told N.
 
     Pull the arm with the largest
@@ -30,6 +25,8 @@ class CoopUCB2(Policy):
         n_agents: N. The benchmark supplies it; in a loop of your own, pass it.
         seed: Seeds tie-breaking.
     """
+
+    counts_key = "mixed_counts"
 
     def __init__(
         self,
@@ -49,11 +46,9 @@ class CoopUCB2(Policy):
         self.protocol = Totals(kappa)
         self.knows = ("N",) if kappa is None else ("N", "largest degree")
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        counts, s = observations["mixed_counts"], observations["mixed_sums"]
-        n = np.maximum(counts, 1e-30, dtype=np.float64)
-        log_t = log_rounds(observations["round"])
-        g = 1 - self.eta**2 / 16
-        level = 2 * self.gamma / g * log_t / told_n(self)
-        index = (s + self.sigma * np.sqrt(level * (n + np.sqrt(log_t)))) / n
-        return best_arms(index, self.streams(len(n)), counts)
+    def index(self, observation: Observation, arm: int) -> float:
+        n = max(np.float64(observation["mixed_counts"][arm]), 1e-30)
+        s = np.float64(observation["mixed_sums"][arm])
+        log_t, g = log_time(observation["round"][0]), 1 - self.eta**2 / 16
+        level = 2 * self.gamma / g * log_t / self.told_n
+        return (s + self.sigma * np.sqrt(level * (n + np.sqrt(log_t)))) / n

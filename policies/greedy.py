@@ -1,25 +1,19 @@
 """Policies that trust their estimates."""
 
-import numpy as np
-
-from mabnet_env import Policy
-from mabnet_env.agents.policy import Observation
-from mabnet_env.core.checks import real
-
-from .choosing import best_arms
+from mabnet_env import IndexPolicy, Observation, compiled
+from mabnet_env.pieces import real
 
 
-class Greedy(Policy):
+class Greedy(IndexPolicy):
     """The largest consensus estimate z, with no exploration."""
 
     protocol = "consensus"
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        n = observations["counts"]
-        return best_arms(observations["estimates"], self.streams(len(n)), n)
+    def index(self, observation: Observation, arm: int) -> float:
+        return observation["estimates"][arm]
 
 
-class EpsilonGreedy(Policy):
+class EpsilonGreedy(IndexPolicy):
     """The best own sample mean, or with chance epsilon a random arm.
 
     Args:
@@ -28,13 +22,16 @@ class EpsilonGreedy(Policy):
     """
 
     protocol = "none"
+    memory = {"exploits": True}  # noqa: RUF012
 
     def __init__(self, epsilon: float = 0.1, *, seed: int | None = None) -> None:
         super().__init__(seed)
         self.epsilon = real("epsilon", epsilon, 0, 1)
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        n = observations["counts"]
-        streams = self.streams(len(n))
-        exploits = streams.uniform() >= self.epsilon  # An explorer sees every arm tied at 0.
-        return best_arms(observations["sample_means"] * exploits, streams, n)
+    @compiled
+    def act(self, observation: Observation) -> int:
+        self.memory["exploits"] = self.stream.random() >= self.epsilon
+        return self.largest_index(observation)
+
+    def index(self, observation: Observation, arm: int) -> float:
+        return observation["sample_means"][arm] * self.memory["exploits"]  # Else all tie at 0.

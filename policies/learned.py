@@ -5,17 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mabnet_env import Policy
-from mabnet_env.agents.features import arm_features
-from mabnet_env.agents.policy import Observation
-from mabnet_env.agents.sb3_model import perturbed
-from mabnet_env.agents.weights import load_weights
-from mabnet_env.core.kernels import helper, kernel
-from mabnet_env.core.lanes import WIDTH, add, load, scale, store
-
-from .choosing import best_arms
-
-_BLOCK = 4 * WIDTH
+from mabnet_env import Observation, Policy, TrainedNetwork
+from mabnet_env.pieces import best_arms
 
 
 class Learned(Policy):
@@ -35,22 +26,19 @@ class Learned(Policy):
         self, weights: str | os.PathLike[str] | None = None, *, seed: int | None = None
     ) -> None:
         super().__init__(seed)
-        layers, self._samples = load_weights(
-            Path(weights or Path(__file__).parent / "weights" / self.shipped)
-        )
-        self._layers = tuple(map(_padded, layers))
+        self._network = TrainedNetwork(weights or Path(__file__).parent / "weights" / self.shipped)
+        self._samples = self._network.gives_logits
 
     def scores(self, observations: Observation) -> np.ndarray:
         """(rows, arms): PPO's logits, or DQN's action values."""
-        features, width = arm_features(observations), len(self._layers[1])
-        scores = np.empty(features.shape[:2])
-        _forward(features, np.empty((features.shape[1] + 3, width)), scores, *self._layers)
-        return scores
+        return self._network.scores(observations)
 
     def act_batch(self, observations: Observation) -> np.ndarray:
-        n = observations["counts"]
-        scores, streams = self.scores(observations), self.streams(len(n))
-        return best_arms(perturbed(scores, streams) if self._samples else scores, streams, n)
+        n, scores = observations["counts"], self.scores(observations)
+        streams = self.streams(len(n))
+        if self._samples:  # With Gumbel noise, the largest logit is a draw from their softmax.
+            scores = scores - np.log(-np.log(streams.uniform(n.shape[1])))
+        return best_arms(np.where(n > 0, scores, np.inf), streams)
 
 
 class PPO(Learned):
@@ -63,58 +51,3 @@ class DQN(Learned):
     """DQN, trained with Stable-Baselines3 on random graphs and arms."""
 
     shipped = "dqn.npz"
-
-
-def _padded(layer: np.ndarray) -> np.ndarray:
-    """Zeros that round every axis up to whole blocks. Extra inputs and outputs are never used."""
-    return np.pad(layer.astype(np.float64), [(0, -size % _BLOCK) for size in layer.shape])
-
-
-@helper
-def _affine(inputs: np.ndarray, weights: np.ndarray, bias: np.ndarray, out: np.ndarray) -> None:
-    """Four vectors at a time, so that no sum has to wait for the one before it."""
-    for unit in range(0, len(out), _BLOCK):
-        a, b = load(bias, unit), load(bias, unit + WIDTH)
-        c, d = load(bias, unit + 2 * WIDTH), load(bias, unit + 3 * WIDTH)
-        for index in range(len(inputs)):
-            value, start = inputs[index], index * len(out) + unit
-            a = add(a, scale(value, load(weights, start)))
-            b = add(b, scale(value, load(weights, start + WIDTH)))
-            c = add(c, scale(value, load(weights, start + 2 * WIDTH)))
-            d = add(d, scale(value, load(weights, start + 3 * WIDTH)))
-        store(out, unit, a)
-        store(out, unit + WIDTH, b)
-        store(out, unit + 2 * WIDTH, c)
-        store(out, unit + 3 * WIDTH, d)
-
-
-@kernel
-def _forward(
-    features: np.ndarray,
-    scratch: np.ndarray,
-    scores: np.ndarray,
-    embed: np.ndarray,
-    embed_bias: np.ndarray,
-    context: np.ndarray,
-    own: np.ndarray,
-    own_bias: np.ndarray,
-    score: np.ndarray,
-    score_bias: np.ndarray,
-) -> None:
-    """Row by row, because a BLAS product can round differently with the size of the batch."""
-    pooled, shared, hidden = scratch[-1], scratch[-2], scratch[-3]
-    for row in range(len(features)):
-        pooled[:] = 0.0
-        for arm in range(features.shape[1]):
-            embedded = scratch[arm]
-            _affine(features[row, arm], embed, embed_bias, embedded)
-            for unit in range(len(embedded)):
-                embedded[unit] = max(embedded[unit], 0.0)
-                pooled[unit] = max(pooled[unit], embedded[unit])
-        _affine(pooled, context, own_bias, shared)
-        for arm in range(features.shape[1]):
-            _affine(scratch[arm], own, shared, hidden)
-            total = score_bias[0]
-            for unit in range(len(hidden)):
-                total += max(hidden[unit], 0.0) * score[unit, 0]
-            scores[row, arm] = total

@@ -2,26 +2,24 @@
 
 import numpy as np
 
-from mabnet_env import Policy, theory
-from mabnet_env.agents.policy import Observation
-from mabnet_env.core.checks import real
-from mabnet_env.core.kernels import kernel
-from mabnet_env.core.streams import Streams
-
-from .choosing import NO_ARM
-from .consensus_ucb import lagging_arm
-from .dec_ucb1 import choose_by_ucb
-from .kl_index import largest_kl_index
+from mabnet_env import IndexPolicy, Observation, Policy, compiled, theory
+from mabnet_env.pieces import best_kl_arm, log_time, pick, real, untried_arm
 
 
-class UCB1(Policy):
+class UCB1(IndexPolicy):
     """UCB1 (Auer, Cesa-Bianchi and Fischer): the largest xbar + sqrt(2 log t / n)."""
 
     protocol = "none"
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        n = observations["counts"]
-        return ucb1(observations["sample_means"], n, observations["round"], self.streams(len(n)))
+    @compiled
+    def act(self, observation: Observation) -> int:
+        # As in dec-ucb1, so that an isolated agent makes the same draws under both.
+        untried = untried_arm(observation[self.counts_key], self.stream)
+        return self.largest_index(observation) if untried is None else untried
+
+    def index(self, observation: Observation, arm: int) -> float:
+        level = np.float32(2 * log_time(observation["round"][0]))
+        return observation["sample_means"][arm] + np.sqrt(level / observation["counts"][arm])
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> np.ndarray:
         return theory.ucb1(means)
@@ -41,12 +39,13 @@ class KLUCB(Policy):
         super().__init__(seed)
         self.min_bonus = real("min_bonus", min_bonus, 0, 1)
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        n, means = observations["counts"], observations["sample_means"]
-        arms, streams = np.empty(len(n), np.int64), self.streams(len(n)).states
-        levels = log_rounds(observations["round"])
-        _choose_by_kl(n, means, levels, self.min_bonus, streams, np.empty(n.shape[1]), arms)
-        return arms
+    @compiled
+    def act(self, observation: Observation) -> int:
+        means, n = observation["sample_means"], observation["counts"]
+        untried = untried_arm(n, self.stream)
+        if untried is not None:
+            return untried
+        return best_kl_arm(means, n, log_time(observation["round"][0]), self.stream, self.min_bonus)
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> np.ndarray:
         return theory.klucb(means)
@@ -57,31 +56,6 @@ class Random(Policy):
 
     protocol = "none"
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        rows, arms = observations["counts"].shape
-        return (self.streams(rows).uniform()[:, 0] * arms).astype(np.int64)
-
-
-def log_rounds(rounds: np.ndarray) -> np.ndarray:
-    return np.log(np.maximum(rounds, 1, dtype=np.float64))
-
-
-def ucb1(means: np.ndarray, n: np.ndarray, rounds: np.ndarray, streams: Streams) -> np.ndarray:
-    """The decentralized rule with nobody to lag behind, and 2 as the width of its bonus."""
-    return choose_by_ucb(n, means, n, rounds, np.full(len(n), 2.0), 0, streams)
-
-
-@kernel
-def _choose_by_kl(
-    n: np.ndarray,
-    means: np.ndarray,
-    levels: np.ndarray,
-    min_bonus: float,
-    streams: np.ndarray,
-    index: np.ndarray,
-    arms: np.ndarray,
-) -> None:
-    for i in range(len(arms)):
-        arms[i] = lagging_arm(n[i], n[i], 0, streams, i)  # Alone, only an untried arm lags.
-        if arms[i] == NO_ARM:
-            arms[i] = largest_kl_index(means[i], n[i], levels[i, 0], min_bonus, index, streams, i)
+    @compiled
+    def act(self, observation: Observation) -> int:
+        return pick(len(observation["counts"]), self.stream)

@@ -1,29 +1,25 @@
 """Thompson sampling: alone, told the number of agents, or estimating it."""
 
+from typing import Any
+
 import numpy as np
 
-from mabnet_env import Policy
-from mabnet_env.agents.policy import Observation
-from mabnet_env.core.checks import whole
-from mabnet_env.core.streams import Streams
+from mabnet_env import IndexPolicy, Observation
+from mabnet_env.pieces import beta_draw, whole
 from mabnet_env.protocols import Census
 
-from .beta_draws import beta_draws
-from .choosing import best_arms
-from .consensus_ucb import told_n
 
-
-class Thompson(Policy):
+class Thompson(IndexPolicy):
     """Thompson sampling: the largest draw from Beta(1 + s, 1 + n - s), s being the reward sum."""
 
     protocol = "none"
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        n = observations["counts"]
-        return _sample(n, n * observations["sample_means"], self.streams(len(n)))
+    def index(self, observation: Observation, arm: int) -> float:
+        n = observation["counts"][arm]
+        return _posterior_draw(n, n * observation["sample_means"][arm], self.stream)
 
 
-class DecentralizedThompson(Policy):
+class DecentralizedThompson(IndexPolicy):
     """Decentralized Thompson sampling (Lalitha and Goldsmith): Beta(1 + N s, 1 + N (n - s)).
 
     Args:
@@ -33,17 +29,19 @@ class DecentralizedThompson(Policy):
 
     protocol = "totals"
     knows = ("N",)
+    counts_key = "mixed_counts"
 
     def __init__(self, *, n_agents: int | None = None, seed: int | None = None) -> None:
         super().__init__(seed)
         self.n_agents = None if n_agents is None else whole("n_agents", n_agents, 1)
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        n, s, size = observations["mixed_counts"], observations["mixed_sums"], told_n(self)
-        return _sample(size * n, size * s, self.streams(len(n)))
+    def index(self, observation: Observation, arm: int) -> float:
+        n, s = observation["mixed_counts"][arm], observation["mixed_sums"][arm]
+        size = np.float32(self.told_n)
+        return _posterior_draw(size * n, size * s, self.stream)
 
 
-class CensusThompson(Policy):
+class CensusThompson(IndexPolicy):
     """Decentralized Thompson sampling with N estimated anonymously. It has no theorem.
 
     Args:
@@ -51,15 +49,19 @@ class CensusThompson(Policy):
         seed: Seeds the draws.
     """
 
+    counts_key = "mixed_counts"
+
     def __init__(self, k: int = 16, *, seed: int | None = None) -> None:
         super().__init__(seed)
         self.protocol = Census(k)
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        size = observations["network_size"]
-        n, s = observations["mixed_counts"], observations["mixed_sums"]
-        return _sample(size * n, size * s, self.streams(len(n)))
+    def index(self, observation: Observation, arm: int) -> float:
+        n, s = observation["mixed_counts"][arm], observation["mixed_sums"][arm]
+        size = observation["network_size"][0]
+        return _posterior_draw(size * n, size * s, self.stream)
 
 
-def _sample(n: np.ndarray, s: np.ndarray, streams: Streams) -> np.ndarray:
-    return best_arms(beta_draws(1 + s, 1 + np.maximum(n - s, 0), streams), streams, n)
+def _posterior_draw(n: Any, s: Any, stream: Any) -> float:
+    """Beta(1 + s, 1 + n - s), with its parameters in the observation's float32."""
+    one: Any = np.float32(1)
+    return beta_draw(one + s, max(one + (n - s), one), stream)

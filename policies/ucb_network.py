@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from mabnet_env import Policy
-from mabnet_env.agents.policy import Observation
-
-from .solo import ucb1
+from mabnet_env import IndexPolicy, Observation, compiled
+from mabnet_env.pieces import log_time, untried_arm
 
 
-class UCBNetwork(Policy):
+class UCBNetwork(IndexPolicy):
     """UCB-Network (Kolla, Jagannathan and Gopalan): UCB1 on own and neighbours' samples."""
 
     protocol = "samples"
+    counts_key = "pooled_counts"
 
-    def act_batch(self, observations: Observation) -> np.ndarray:
-        n = observations["pooled_counts"]
-        means = observations["pooled_sums"] / np.maximum(n, 1)
-        return ucb1(means, n, observations["round"], self.streams(len(n)))
+    @compiled
+    def act(self, observation: Observation) -> int:
+        untried = untried_arm(observation["pooled_counts"], self.stream)
+        return self.largest_index(observation) if untried is None else untried
+
+    def index(self, observation: Observation, arm: int) -> float:
+        n, s = observation["pooled_counts"][arm], observation["pooled_sums"][arm]
+        return s / n + np.sqrt(np.float32(2 * log_time(observation["round"][0])) / n)

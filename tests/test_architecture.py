@@ -9,16 +9,26 @@ import pytest
 
 import mabnet_env
 import policies
+from mabnet_env.agents.registry import load_registered, registered
+from mabnet_env.protocols import PROTOCOLS
 
 PACKAGE = Path(mabnet_env.__file__).parent
 LAYERS = [
-    "core", "files", "problem", "protocols", "engine", "theory", "agents", "adapters", "mabnet_v0",
-    "sb3", "benchmark", "__init__", "cli", "__main__",
+    "core", "files", "problem", "protocols", "engine", "theory", "pieces", "compiler", "agents",
+    "adapters", "mabnet_v0", "sb3", "statistics", "presentation", "results", "running", "benchmark",
+    "training", "__init__", "cli", "__main__",
+]  # fmt: skip
+PUBLIC = [
+    mabnet_env, mabnet_env.mabnet_v0, mabnet_env.theory, mabnet_env.pieces, mabnet_env.protocols,
+    policies,
 ]  # fmt: skip
 
 
 def imports(file):
-    for node in ast.walk(ast.parse(file.read_bytes())):
+    """What a file imports when it runs, which leaves out imports for annotations alone."""
+    tree = ast.parse(file.read_bytes())
+    tree.body = [each for each in tree.body if "if TYPE_CHECKING" not in ast.unparse(each)]
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and not node.level:
@@ -40,16 +50,28 @@ def test_policies_import_each_other_relatively():
         assert not [name for name in imports(file) if name.partition(".")[0] == "policies"], file
 
 
+def test_policies_import_public_names_only():
+    public = {f"{module.__name__}.{name}" for module in PUBLIC for name in module.__all__}
+    for file in Path(policies.__file__).parent.glob("*.py"):
+        assert {name for name in imports(file) if name.startswith("mabnet_env")} <= public, file
+
+
+def test_every_built_in_policy_and_protocol_is_exported():
+    exported = [getattr(policies, name) for name in policies.__all__]
+    assert all(load_registered(name) in exported for name in set(registered()) - {"sb3"})
+    assert {each.__name__ for each in PROTOCOLS.values()} == set(mabnet_env.protocols.__all__)
+
+
 def python(code):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
 
 
-def test_running_loads_neither_torch_nor_matplotlib():
+def test_running_loads_no_heavy_library():
     done = python(
         "import sys, mabnet_env, policies\n"
         "mabnet_env.mabnet_v0.parallel_env().reset()\n"
         "mabnet_env.evaluate('ppo', runs=1, max_cycles=2)\n"
-        "print([name for name in ('torch', 'matplotlib') if name in sys.modules])"
+        "print([name for name in ('torch', 'matplotlib', 'pandas') if name in sys.modules])"
     )
     assert done.stdout == "[]\n", done.stderr
 
@@ -74,6 +96,6 @@ def test_a_missing_extra_gives_the_install_command(code, extra, folder):
 
 def test_the_public_names_are_documented():
     reference = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
-    for module in (mabnet_env, mabnet_env.mabnet_v0, mabnet_env.theory, policies):
+    for module in PUBLIC:
         for name in module.__all__:
             assert f"`{name}" in reference, name

@@ -220,8 +220,8 @@ def test_bad_experiments(old, new, cause, mabnet):
 
 def test_damaged_experiments_give_our_own_error(folder):
     from mabnet_env import MabnetError
-    from mabnet_env.benchmark.experiment import Experiment
-    from mabnet_env.benchmark.experiment_file import read_experiment
+    from mabnet_env.running.experiment import Experiment
+    from mabnet_env.running.experiment_file import read_experiment
 
     rng, outcomes = np.random.default_rng(0), set()
     for _ in range(600):
@@ -241,7 +241,7 @@ def test_damaged_experiments_give_our_own_error(folder):
 def test_the_standard_suite_is_frozen(mabnet):
     assert mabnet("run", "standard-v1", "--runs", 2, "--max-cycles", 5, "--out", "out")[0] == 0
     assert load_results("out").header["name"] == "standard-v1 (modified)"
-    from mabnet_env.benchmark.experiment_file import SHIPPED, read_experiment
+    from mabnet_env.running.experiment_file import SHIPPED, read_experiment
 
     suite = read_experiment(SHIPPED["standard-v1"])
     del suite["policy"]

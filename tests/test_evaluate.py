@@ -1,5 +1,8 @@
 """`evaluate`, the forms a policy can take, and the statistics of a result."""
 
+import copy
+import json
+import pickle
 import random
 import subprocess
 import sys
@@ -7,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gymnasium import spaces
 from helpers import assert_same_result
 from scipy import stats
 
@@ -60,6 +64,25 @@ def test_a_function_sees_what_the_env_shows(pad):
         for expected in observations.values():
             np.testing.assert_equal(dict(seen.pop(0)), expected)  # Read long after its round.
         observations, *_ = env.step(dict.fromkeys(env.agents, 0))
+
+
+@pytest.mark.parametrize("graph", ["star(n=3)", "star(n=200)"])
+@pytest.mark.parametrize("pad", [True, False])
+def test_an_observation_works_wherever_the_envs_dict_does(graph, pad):
+    setting = {"graph": graph, "max_cycles": 1, "shuffle_arms": True, "pad_neighbors": pad}
+    env = mabnet_v0.parallel_env(**setting)
+    expected, space = env.reset(seed=0)[0]["agent_0"], env.observation_space("agent_0")
+    uses = [
+        space.contains, dict, len, list, repr, copy.deepcopy, lambda o: {**o}, lambda o: o | {},
+        lambda o: {} | o, lambda o: o.copy(), lambda o: o.get("messages"), lambda o: o.get("x", 1),
+        lambda o: o.pop("messages"), lambda o: list(o.values()), lambda o: list(reversed(o)),
+        lambda o: spaces.flatten(space, o), lambda o: pickle.loads(pickle.dumps(o)),
+        lambda o: json.dumps(o, default=np.ndarray.tolist), lambda o: isinstance(o, dict),
+    ]  # fmt: skip
+    for use in uses:
+        seen = []
+        evaluate(lambda o, seen=seen: seen.append(o) or 0, runs=1, **setting)
+        np.testing.assert_equal(use(seen[0]), use(dict(expected)))
 
 
 def test_a_policy_with_state_gets_an_instance_for_each_agent_and_run():

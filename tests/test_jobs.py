@@ -160,26 +160,27 @@ def test_dask_with_a_killed_worker_equals_the_local_run(mabnet, command, folder)
     assert_same_job("dask", "local")
 
 
-def test_a_task_carries_its_files(folder):
+def test_a_pair_carries_its_files(folder):
     import cloudpickle
 
-    from mabnet_env.agents.lineup import as_lineup
-    from mabnet_env.benchmark.evaluation import make_task
+    from mabnet_env.agents.team import Team
+    from mabnet_env.running.pair import Pair
 
     student_folder()
     Path("arm.txt").write_text("3")
     Path("fixed.py").write_text(
         "import bonus\ndef pull(o, file):\n    return int(open(file).read()) + int(2 * bonus.WIDTH)"
     )
-    lineup = as_lineup("fixed.py:pull(file='arm.txt')")
+    team = Team("fixed.py:pull(file='arm.txt')")
     task = cloudpickle.dumps(
-        make_task(lineup, {"graph": "ring.txt", "max_cycles": 2, "shuffle_arms": False}, 1, 0)
+        Pair(team, {"graph": "ring.txt", "max_cycles": 2, "shuffle_arms": False}, 1, 0)
     )
     for file in folder.glob("*.*"):
         file.unlink()
     code = (
-        "import pickle, sys\nfrom mabnet_env.benchmark.simulation import simulate\n"
-        "print(simulate(*pickle.load(sys.stdin.buffer), range(1)).pulls.tolist())"
+        "import pickle, sys\nfrom mabnet_env.running.simulation import simulate\n"
+        "pair = pickle.load(sys.stdin.buffer)\n"
+        "print(simulate(pair.team, pair.scenario, pair.seed, range(1)).pulls.tolist())"
     )
     assert (
         subprocess.check_output([sys.executable, "-c", code], input=task).strip()

@@ -8,7 +8,7 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from helpers import assert_same_result
 
-from mabnet_env import MabnetError, evaluate, load_results, mabnet_v0, make_policy
+from mabnet_env import MabnetError, Policy, evaluate, load_results, mabnet_v0, make_policy
 
 pytest.importorskip("stable_baselines3")
 
@@ -115,6 +115,20 @@ def test_a_users_model_plays_as_sb3_would(algorithm, network, features, mabnet):
     assert_same_result(
         load_results("out")["gnp(n=4)", "my model.zip"], evaluate(model, runs=2, **SMALL)
     )
+
+
+def test_predict_takes_the_benchmarks_observations():
+    model = PPO("MultiInputPolicy", make_vec_env(**SMALL), seed=0)
+
+    class InBatches(Policy):
+        def act_batch(self, observations):
+            return model.predict(observations, deterministic=True)[0]
+
+    expected = evaluate(SB3Policy(model, deterministic=True), runs=2, **SMALL)
+    for policy in (lambda o: model.predict(o, deterministic=True)[0], InBatches):
+        assert_same_result(evaluate(policy, runs=2, **SMALL), expected)
+    with pytest.warns(UserWarning, match="torch's global random generator"):
+        evaluate(lambda o: model.predict(o)[0], runs=1, **SMALL)
 
 
 def test_a_model_trained_under_vec_normalize(folder):

@@ -8,7 +8,8 @@ from helpers import random_graph, rough_conditions, stacked
 from scipy import stats
 
 from mabnet_env import mabnet_v0, make_policy
-from policies.kl_index import index_at_least, index_is_below, kl_index
+from mabnet_env.pieces import best_arm, best_arms, best_kl_arm, beta_draw, kl_index
+from mabnet_env.pieces.kl import index_at_least, index_is_below
 
 pytestmark = pytest.mark.filterwarnings("ignore:dec-klucb has no theorem")
 
@@ -103,6 +104,21 @@ def test_the_shortcut_bounds_enclose_the_kl_index():
         assert not index_is_below(p, 1.0, budget, exact - 1e-10)
 
 
+def test_the_quick_choices_agree_with_scoring_every_arm():
+    rng = np.random.default_rng(0)
+    for seed in range(300):
+        means, counts = rng.choice([-0.1, 0, 0.3, 0.31, 0.9, 1], 6), rng.choice([1, 40, 900], 6)
+        level, floor = rng.choice([0, 0.2, 9]), rng.choice([0, 0.1])
+        clipped = means.clip(0, 1)
+        index = np.maximum([*map(kl_index, clipped, level / counts)], clipped + floor)
+        one, other, third = (make_policy("random", seed) for _ in range(3))
+        expected = best_arm(index, one.stream)
+        assert index[expected] == index.max()
+        assert best_kl_arm(means, counts, level, other.stream, floor) == expected
+        assert best_arms(index[None], third.streams(1)) == expected
+        assert one.stream.random() == other.stream.random() == third.stream.random()
+
+
 def test_census_keeps_the_minimum_of_what_it_has_heard():
     graph = nx.path_graph(6)
     env = mabnet_v0.parallel_env(
@@ -145,11 +161,10 @@ def test_thompson_policies_pick_as_their_posteriors_say(spec):
     np.testing.assert_allclose(np.bincount(chosen) / rows, expected, atol=0.01)
 
 
-@pytest.mark.parametrize(("a", "b"), [(1, 1), (1, 30), (2.5, 1.2), (6e4, 4e4)])
+@pytest.mark.parametrize(
+    ("a", "b"), [(1, 1), (1, 30), (2.5, 1.2), (6e4, 4e4), (0.5, 0.5), (0.2, 3)]
+)
 def test_beta_draws_follow_the_beta_distribution(a, b):
-    from policies.beta_draws import beta_draws
-
-    shape = (10_000, 3)
-    streams = make_policy("random", seed=1).streams(shape[0])
-    draws = beta_draws(np.full(shape, a, np.float32), np.full(shape, b, np.float32), streams)
-    assert stats.kstest(draws.ravel(), stats.beta(a, b).cdf).pvalue > 0.001
+    rng = np.random.default_rng(1)
+    draws = [beta_draw(a, b, rng) for _ in range(30_000)]
+    assert stats.kstest(draws, stats.beta(a, b).cdf).pvalue > 0.001

@@ -159,16 +159,7 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
         return joint
 
     def _report(self, engine: Engine) -> tuple[ByAgent, ByAgent]:
-        batch, agents = Observations(engine), self.possible_agents
-        padded = self._scenario.pad_neighbors
-        arrays = batch.whole() if padded else batch.without_neighbors()
-        each = [arrays.copy() for _ in agents]  # Already of the right size, so quicker to fill.
-        for key, array in arrays.items():
-            for observation, values in zip(each, array):  # noqa: B905 (strict costs an IndexError)
-                observation[key] = values
-        if not padded:
-            for row, observation in enumerate(each):
-                observation.update(batch.neighbors_of(row))
+        agents, each = self.possible_agents, Observations(engine).by_agent()
         infos = [{"regret": regret} for regret in engine.bandits.regret.tolist()]
         if self.render_mode == "human":
             self.render()

@@ -8,7 +8,6 @@ import numpy as np
 from mabnet_env.adapters.episodes import Episodes, HasEpisodes
 from mabnet_env.adapters.rendering import RENDER_MODES
 from mabnet_env.adapters.spaces import action_space, observation_space
-from mabnet_env.agents.lineup import as_lineup
 from mabnet_env.agents.team import Team
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
@@ -38,10 +37,10 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
         render_mode: str | None = None,
         **arguments: Any,
     ) -> None:
-        self._lineup = as_lineup(teammates)
-        if "protocol" not in arguments and isinstance(self._lineup.protocol(), Silence):
+        self._team = Team(teammates)
+        if "protocol" not in arguments and isinstance(self._team.protocol(), Silence):
             arguments["protocol"] = "consensus"
-        scenario = self._lineup.scenario(arguments)
+        scenario = self._team.scenario(arguments)
         if not scenario.pad_neighbors and scenario.graph.is_random:
             raise MabnetError("a random graph needs pad_neighbors=True here, to keep one space")
         self._agent = whole("agent", agent, 0, scenario.n_agents - 1)
@@ -56,7 +55,7 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, np.ndarray], dict[str, float]]:
         super().reset(seed=None if seed is None else as_seed(seed))
-        self._team = Team(self._lineup, self._episodes.begin(seed, options), without=self._agent)
+        self._actor = self._team.actor(self._episodes.begin(seed, options), without=self._agent)
         return self._report()
 
     def step(
@@ -66,7 +65,7 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
         joint = JointAction(engine.scenario, engine.rows)
         if engine.active[self._agent]:
             joint.set(self._agent, action)  # First, so that a refusal costs teammates no draws.
-        self._team.act(joint)
+        self._actor.act(joint)
         self._episodes.step(joint.arms, joint.messages)
         observation, info = self._report()
         reward = float(engine.bandits.history.last_reward[self._agent, 0])
@@ -80,9 +79,7 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
 
     def _report(self) -> tuple[dict[str, np.ndarray], dict[str, float]]:
         engine = self._episodes.engine
-        batch = Observations(engine, np.array([self._agent]))
-        observation = {key: array[0] for key, array in batch.without_neighbors().items()}
-        observation.update(batch.neighbors_of(self._agent))
+        (observation,) = Observations(engine, np.array([self._agent])).by_agent()
         if self.render_mode == "human":
             self.render()
         return observation, {"regret": float(engine.bandits.regret[self._agent])}

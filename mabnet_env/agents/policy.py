@@ -2,19 +2,38 @@
 
 import copy
 import random
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Container, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError, warn
+from mabnet_env.core.lazy_dict import LazyDict
 from mabnet_env.core.streams import Purpose, Streams, as_seed, branch
 from mabnet_env.protocols import Protocol, as_protocol
 
 Observation = Mapping[str, np.ndarray]
 T = TypeVar("T")
+
+
+class _Derived:
+    """Like a property, but it gives way to a subclass's own attribute of the same name."""
+
+    def __init__(self, derive: Callable[[Any], Any]) -> None:
+        self._derive = derive
+
+    def __get__(self, policy: Any, owner: type) -> Any:
+        return self if policy is None else self._derive(policy)
+
+
+def _told_n(policy: "Policy") -> int:
+    if policy.n_agents is None:
+        raise MabnetError(
+            f"{type(policy).__name__} must be told the number of agents; pass n_agents=..."
+        )
+    return policy.n_agents
 
 
 class Policy:
@@ -26,6 +45,10 @@ class Policy:
         knows: The global knowledge it is given, for lists and reports. If "N" is among it, the
             benchmark sets `n_agents`.
         reveals_rewards: Under the `free` protocol, whether its messages carry raw rewards.
+        told_n: `n_agents`, or an error if it has not been given.
+        warn_if_directed: A warning that a compiled policy gives once on a directed graph.
+        stream: This agent's row of `streams`: `.random()` is a draw from (0, 1). In compiled code
+            it is quicker than `rng`.
 
     Args:
         seed: Seeds `rng` and `streams` in a loop of your own. The benchmark replaces both with
@@ -36,6 +59,9 @@ class Policy:
     knows: tuple[str, ...] = ()
     reveals_rewards: bool | None = None
     n_agents: int | None = None
+    warn_if_directed: str | None = None
+    stream = _Derived(lambda policy: policy.streams(1))
+    told_n = _Derived(_told_n)
 
     _seed: int | None = None
     _streams: Streams | None = None
@@ -46,18 +72,11 @@ class Policy:
     def act(self, observation: Observation) -> Any:
         """The arm to pull; under the `free` protocol, {"arm": ..., "message": ...}."""
         try:
-            actions = self.act_batch(_BatchOfOne(observation))
+            actions = self.act_batch(LazyDict(observation, partial(_as_batch, observation)))
         except KeyError as missing:
-            if "counts" not in observation:
-                raise MabnetError(
-                    "act takes one agent's observation: observations[agent]"
-                ) from None
-            if self.protocol is None:
+            if self.protocol is None and "counts" in observation:
                 raise
-            raise MabnetError(
-                f"{type(self).__name__} needs protocol {as_protocol(self.protocol).name!r}, but "
-                f"the observation has no {missing}; pass protocol=policy.protocol to the env"
-            ) from missing
+            raise missing_key(self, observation, *missing.args[:1]) from missing
         if isinstance(actions, dict):
             return {"arm": int(actions["arm"][0]), "message": actions["message"][0]}
         return int(actions[0])
@@ -67,6 +86,9 @@ class Policy:
 
         Rows are different agents and runs, so each must be decided from its own values alone.
         """
+        for base in type(self).__mro__:
+            if in_batches := getattr(vars(base).get("act"), "in_batches", None):  # It is compiled.
+                return in_batches(self, observations)
         raise NotImplementedError(f"{type(self).__name__} must define act(self, observation)")
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> Any:
@@ -96,6 +118,28 @@ class Policy:
         return bind(copy.deepcopy(self), agent_streams(as_seed(seed), [whole("run", run)], agents))
 
 
+def deciding_method(cls: type) -> Any:
+    """The `act_batch` or `act` that speaks for a class: the latest one, in that order."""
+    for base in cls.__mro__:
+        if base is not Policy and (method := vars(base).get("act_batch") or vars(base).get("act")):
+            return method
+    return next((vars(base)["__call__"] for base in cls.__mro__ if "__call__" in vars(base)), None)
+
+
+def missing_key(policy: Any, keys: Container[str], key: object = "") -> MabnetError:
+    if "counts" not in keys:
+        return MabnetError("act takes one agent's observation: observations[agent]")
+    return MabnetError(
+        f"{type(policy).__name__} needs protocol {as_protocol(policy.protocol).name!r}, but the "
+        f"observation has no {key!r}; pass protocol=policy.protocol to the env"
+    )
+
+
+def argument_rng(streams: Streams) -> np.random.Generator:
+    """What an argument named `rng` receives."""
+    return np.random.default_rng([int(streams.states[0]), 2**32])
+
+
 def agent_streams(seed: int, runs: Sequence[int], agents: np.ndarray) -> Streams:
     return Streams.of(seed, runs, Purpose.POLICY, agents)
 
@@ -110,6 +154,7 @@ def bind(policy: T, streams: Streams, outer: tuple[int, ...] = ()) -> T:
     if isinstance(owner, Policy):
         owner._streams = streams
         attributes.pop("rng", None)
+    attributes.pop("_mabnet_calls", None)  # What a compiled policy has kept from earlier calls.
     outer = (*outer, id(owner))
     for index, (name, value) in enumerate(list(attributes.items())):
         if isinstance(value, Policy) and id(value) not in outer:
@@ -132,17 +177,5 @@ def _generator_seed(policy: object, streams: Streams) -> int:
     return int(streams.states[0])
 
 
-class _BatchOfOne(Mapping[str, np.ndarray]):
-    __slots__ = ("_observation",)
-
-    def __init__(self, observation: Observation) -> None:
-        self._observation = observation
-
-    def __getitem__(self, key: str) -> np.ndarray:
-        return np.asarray(self._observation[key], np.float32)[None]
-
-    def __iter__(self) -> Any:
-        return iter(self._observation)
-
-    def __len__(self) -> int:
-        return len(self._observation)
+def _as_batch(observation: Observation, key: str) -> np.ndarray:
+    return np.asarray(observation[key], np.float32)[None]

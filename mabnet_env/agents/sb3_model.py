@@ -14,7 +14,6 @@ from mabnet_env.agents.features import N_FEATURES, arm_features
 from mabnet_env.agents.policy import Observation, Policy
 from mabnet_env.core.checks import flag
 from mabnet_env.core.errors import MabnetError, missing_extra, show, warn
-from mabnet_env.core.streams import Streams
 from mabnet_env.protocols import Protocol
 
 # A setting that only this algorithm saves, tried in order.
@@ -95,7 +94,9 @@ class SB3Policy(Policy):
             else:
                 return np.asarray(network._predict(inputs, deterministic=True).cpu())
         logits = np.asarray(choice.distribution.logits.cpu(), np.float64)
-        return (logits if self.deterministic else perturbed(logits, self.streams(rows))).argmax(1)
+        if not self.deterministic:  # With Gumbel noise, the largest is a draw from their softmax.
+            logits = logits - np.log(-np.log(self.streams(rows).uniform(logits.shape[1])))
+        return logits.argmax(1)
 
     def _inputs(self, observations: Observation) -> Any:
         space = self._network.observation_space
@@ -129,11 +130,6 @@ def _saw_normalized_observations(model: Any) -> bool:
     space, last = model.observation_space, model._last_obs
     pairs = [(space[key], last[key]) for key in last] if isinstance(last, dict) else [(space, last)]
     return any(((values < box.low) | (values > box.high)).any() for box, values in pairs)
-
-
-def perturbed(logits: np.ndarray, streams: Streams) -> np.ndarray:
-    """Logits plus Gumbel noise, whose largest entry is a draw from their softmax."""
-    return logits - np.log(-np.log(streams.uniform(logits.shape[1])))
 
 
 def _require_shape(what: str, values: np.ndarray, shape: Any) -> None:

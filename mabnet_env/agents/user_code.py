@@ -69,6 +69,17 @@ def own_traceback(error: BaseException) -> str:
     return "".join(trace.format()).rstrip()
 
 
+def own_line(error: BaseException) -> str | None:
+    """The innermost line of a traceback that is neither mabnet's nor a library's."""
+    elsewhere = _PACKAGE, Path(os.__file__).parent
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        file = Path(frame.filename)
+        installed = {"site-packages", "dist-packages"} & {*file.parts} or "<frozen" in file.name
+        if not (installed or any(map(file.is_relative_to, elsewhere))):
+            return f"{file}, line {frame.lineno}" + (f": {frame.line}" if frame.line else "")
+    return None
+
+
 def _run_file(path: Path) -> ModuleType:
     # Its own name could be `policies`, and a cached .pyc could hide an edit of this very second.
     source = path.read_bytes()

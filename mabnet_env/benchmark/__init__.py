@@ -1,1 +1,1 @@
-"""The benchmark: evaluating policies, experiments, statistics, saved results and reports."""
+"""Holds only what saved models name by this path."""

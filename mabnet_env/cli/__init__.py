@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from mabnet_env.cli import listing, paper, report, run, train
-from mabnet_env.cli.terminal import say_error
 from mabnet_env.core.errors import MabnetError, PolicyError, unknown
 from mabnet_env.core.version import __version__
+from mabnet_env.presentation.terminal import say_error
 
 _COMMANDS = {"run": run, "paper": paper, "report": report, "train": train, "list": listing}
 
@@ -36,7 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             say_error(f"error: {error}")
         except MemoryError:
             say_error("error: out of memory; use fewer agents, arms or workers")
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as interrupt:
+            for note in getattr(interrupt, "__notes__", ()):
+                say_error(note)
             say_error("interrupted; finished work is kept, and the same command resumes a run")
             return 130
     return 2

@@ -6,17 +6,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mabnet_env.benchmark.comparison import Comparison
-from mabnet_env.benchmark.csv_export import export_csv
-from mabnet_env.benchmark.evaluation import MAX_WORKERS
-from mabnet_env.benchmark.experiment import Experiment
-from mabnet_env.benchmark.experiment_file import SETTINGS
-from mabnet_env.benchmark.job import Job
-from mabnet_env.benchmark.store import Store, fingerprint
-from mabnet_env.cli.terminal import progress_bar, say, say_error
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.engine.bandits import engine_is_compiled
+from mabnet_env.presentation.csv_export import export_csv
+from mabnet_env.presentation.progress import ProgressBar
+from mabnet_env.presentation.terminal import say, say_error
+from mabnet_env.results.comparison import Comparison
+from mabnet_env.results.store import Store, fingerprint
+from mabnet_env.running.evaluation import MAX_WORKERS
+from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.experiment_file import SETTINGS
+from mabnet_env.running.job import Job
 
 
 def add_job_flags(parser: argparse.ArgumentParser, runs: str, workers: str) -> None:
@@ -52,8 +53,8 @@ def carry_out(
 ) -> tuple[Comparison, Path]:
     """Run or resume the job, and save its results and CSV files."""
     workers = whole("--workers", workers, 1, MAX_WORKERS)
-    if all(isinstance(pair.task, str) for pair in experiment.pairs):
-        raise MabnetError(next((str(pair.task) for pair in experiment.pairs), "nothing to run"))
+    if all(isinstance(pair, str) for pair in experiment.pairs.values()):
+        raise MabnetError(next(iter(experiment.pairs.values()), "nothing to run"))
     for summary in dict.fromkeys(line for lines in experiment.summaries.values() for line in lines):
         say(summary)
     slug = re.sub(r"\W+", "-", experiment.name).strip("-")[:40] or "run"
@@ -62,10 +63,8 @@ def carry_out(
     if job.finished_runs:
         say_error(f"resuming: {job.finished_runs:,} of {job.total_runs:,} runs are in {folder}")
     announce_compiling()
-    with progress_bar() as bar:
-        task = bar.add_task("running", total=job.total_runs, completed=job.finished_runs)
-        comparison = job.run(workers, arguments.scheduler, lambda runs: bar.advance(task, runs))
-        bar.update(task, completed=job.total_runs)
+    with ProgressBar("running", job.total_runs, job.finished_runs).shown() as bar:
+        comparison = job.run(workers, arguments.scheduler, bar.advance)
     export_csv(comparison, folder)
     return comparison, folder
 

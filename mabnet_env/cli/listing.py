@@ -5,15 +5,15 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from mabnet_env.agents.lineup import as_lineup
 from mabnet_env.agents.registry import load_registered, registered
-from mabnet_env.benchmark.experiment_file import SHIPPED
-from mabnet_env.benchmark.standings import yes_or_no
-from mabnet_env.cli.terminal import print_table, say
+from mabnet_env.agents.team import Team
 from mabnet_env.core.errors import MabnetError, unknown
 from mabnet_env.engine.protocol_checks import measure_protocol
+from mabnet_env.presentation.terminal import Table, say_all
 from mabnet_env.problem import arms, families
 from mabnet_env.protocols import PROTOCOLS, Protocol, Silence
+from mabnet_env.running.experiment_file import SHIPPED
+from mabnet_env.statistics.standings import yes_or_no
 
 HELP = "list the policies, protocols, graphs, arms and experiments"
 _SECTIONS = ("policies", "protocols", "graphs", "arms", "experiments")
@@ -36,12 +36,12 @@ def execute(arguments: argparse.Namespace) -> int:
                 "is told",
                 "sends raw rewards",
             ]
-            print_table([*headings, "arguments"], _policies(), left=6)
+            table = Table([*headings, "arguments"], list(_policies()), left=6)
         elif section == "experiments":
-            print_table(["experiment", "file"], SHIPPED.items(), left=2)
+            table = Table(["experiment", "file"], list(SHIPPED.items()), left=2)
         else:
-            print_table([section, "what it is"], _specs(specs[section]), left=2)  # type: ignore[arg-type]
-        say()
+            table = Table([section, "what it is"], list(_specs(specs[section])), left=2)  # type: ignore[arg-type]
+        say_all([table, ""])
     return 0
 
 
@@ -53,17 +53,17 @@ def _policies() -> Iterator[list[str]]:
             yield [name, "", "", "", "", str(error)]
             continue
         try:
-            lineup = as_lineup(name)
+            team = Team(name)
         except MabnetError:  # It has an argument without a default.
             yield [name, "varies", "", "", "", _arguments(source)]
             continue
-        protocol = lineup.protocol()
+        protocol = team.protocol()
         yield [
             name,
             "any" if isinstance(protocol, Silence) else protocol.name,
             _message_size(protocol),
-            ", ".join(lineup.knows) or "nothing",
-            yes_or_no(lineup.reveals(protocol)),
+            ", ".join(team.knows) or "nothing",
+            yes_or_no(team.reveals(protocol)),
             _arguments(source) if inspect.isclass(source) else "",
         ]
 

@@ -2,11 +2,11 @@
 
 import argparse
 
-from mabnet_env.benchmark.experiment import Experiment
-from mabnet_env.benchmark.experiment_file import SHIPPED, read_experiment
 from mabnet_env.cli import jobs
-from mabnet_env.cli.tables import print_claims
-from mabnet_env.cli.terminal import say
+from mabnet_env.presentation.tables import claims
+from mabnet_env.presentation.terminal import say, say_all
+from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.experiment_file import SHIPPED, read_experiment
 
 HELP = "reproduce every simulation figure of the paper, and test its claims"
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     import joblib
 
-    from mabnet_env.benchmark.plots import save_plots  # matplotlib is slow to import.
+    from mabnet_env.presentation.plots import save_plots  # matplotlib is slow to import.
 
     document = jobs.overridden(read_experiment(SHIPPED["paper"]), jobs.given_settings(arguments))
     workers = min(joblib.cpu_count(), 8) if arguments.workers is None else arguments.workers
@@ -26,7 +26,6 @@ def execute(arguments: argparse.Namespace) -> int:
         Experiment(document, SHIPPED["paper"].parent), arguments, workers
     )
     save_plots(comparison, folder)
-    print_claims(comparison)
-    say()
+    say_all([*claims(comparison), ""])
     say(f"Figures (PNG and PDF), claims.csv and results: {folder}")
     return jobs.report_failures(comparison)

@@ -4,15 +4,15 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from mabnet_env.benchmark.experiment import Experiment
-from mabnet_env.benchmark.experiment_file import locate, read_experiment
 from mabnet_env.cli import jobs
 from mabnet_env.cli.file_flags import add_file_flags, in_flag_terms, with_file_options
-from mabnet_env.cli.tables import print_claims, print_rankings
-from mabnet_env.cli.terminal import say
 from mabnet_env.core.errors import MabnetError, PolicyError
 from mabnet_env.core.specs import parse_literal
+from mabnet_env.presentation.tables import claims, rankings
+from mabnet_env.presentation.terminal import say, say_all
 from mabnet_env.problem.arms import is_list_of_means
+from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.experiment_file import locate, read_experiment
 
 HELP = "compare policies on the same instances"
 _DEFAULT_POLICIES = ("dec-klucb", "dec-ucb1", "klucb", "ucb1")
@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a name from `mabnet list`, my_file.py:name, module:name or a trained model; "
         f"repeatable (default: {', '.join(_DEFAULT_POLICIES)})",
     )  # fmt: skip
+    add("--compile", action="store_true", help="run per-agent policies through numba")
     add("--graph", metavar="SPEC|FILE", help="such as 'cycle(n=20)' (default: 'gnp(n=20, p=0.5)')")
     add("--arms", metavar="SPEC|FILE", help="or Bernoulli means, as 0.6,0.5 (default: truncnorm)")
     jobs.add_job_flags(parser, runs=str(_DEFAULT_RUNS), workers="1")
@@ -51,12 +52,11 @@ def execute(arguments: argparse.Namespace) -> int:
         raise MabnetError(in_flag_terms(str(error), arguments)) from None
     workers = 1 if arguments.workers is None else arguments.workers
     comparison, folder = jobs.carry_out(experiment, arguments, workers)
-    print_rankings(comparison)
-    print_claims(comparison)
-    from mabnet_env.benchmark.plots import save_plots  # matplotlib is slow to import.
+    say_all(["", *rankings(comparison), *claims(comparison)])
+    from mabnet_env.presentation.plots import save_plots  # matplotlib is slow to import.
 
-    plots = save_plots(comparison, folder, arguments.theory)
-    say(f"Plot: {plots[0]}" + (f" and {len(plots) - 1} more" if plots[1:] else ""))
+    if plots := save_plots(comparison, folder, arguments.theory):
+        say(f"Plot: {plots[0]}" + (f" and {len(plots) - 1} more" if plots[1:] else ""))
     say(f"Results and CSV files: {folder}")
     return jobs.report_failures(comparison)
 
@@ -70,9 +70,8 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
         settings["start_rounds"] = parse_literal(f"[{settings['start_rounds'].strip('[] ')}]")
     if arguments.experiment is None:
         policies = [{"spec": spec} for spec in arguments.policy or _DEFAULT_POLICIES]
-        return Experiment(
-            {"name": "run", "runs": _DEFAULT_RUNS, **settings, "policy": policies}, Path()
-        )
+        document = {"name": "run", "runs": _DEFAULT_RUNS, **settings, "policy": policies}
+        return Experiment(document, Path(), arguments.compile)
     if is_list_of_means(arguments.experiment):
         raise MabnetError(
             f"{arguments.experiment} follows no flag; join means with commas: 0.6,0.5"
@@ -85,4 +84,5 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
     document = jobs.overridden(read_experiment(path), settings)
     listed = [table["spec"] for table in document["policy"] if set(table) == {"spec"}]
     added = [{"spec": spec, "folder": Path()} for spec in arguments.policy if spec not in listed]
-    return Experiment(document | {"policy": document["policy"] + added}, path.parent)
+    document["policy"] = document["policy"] + added
+    return Experiment(document, path.parent, arguments.compile)

@@ -4,14 +4,15 @@ import argparse
 import shlex
 from pathlib import Path
 
-from mabnet_env.benchmark.csv_export import write_csv
-from mabnet_env.benchmark.statistics import Estimate
 from mabnet_env.cli.jobs import announce_compiling
-from mabnet_env.cli.terminal import progress_bar, say
 from mabnet_env.core.archive import atomic
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError, missing_extra, unknown
 from mabnet_env.core.limits import MAX_RUNS
+from mabnet_env.presentation.csv_export import write_csv
+from mabnet_env.presentation.progress import ProgressBar
+from mabnet_env.presentation.terminal import say, say_error
+from mabnet_env.statistics.estimates import Estimate
 
 HELP = "train PPO or DQN on random graphs and arms (needs the learn extra)"
 
@@ -34,7 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     try:
-        from mabnet_env.benchmark import plots, training
+        from mabnet_env.presentation import plots
+        from mabnet_env.training import methods as training
     except ImportError:
         raise MabnetError(missing_extra("mabnet train", "learn")) from None
     name = arguments.algorithm
@@ -48,13 +50,12 @@ def execute(arguments: argparse.Namespace) -> int:
         raise MabnetError(f"{folder} holds a model; choose another --out, or pass --overwrite")
     folder.mkdir(parents=True, exist_ok=True)
     announce_compiling()
-    with progress_bar() as bar:
-        task = bar.add_task("training", total=steps)
+    with ProgressBar("training", steps).shown() as bar:
 
         def report(done: int, regret: Estimate | None) -> None:
-            bar.update(task, completed=done)
+            bar.reach(done)
             if regret:
-                bar.console.print(f"{done:>12,} steps: validation regret {regret.mean:.2f}")
+                say_error(f"{done:>12,} steps: validation regret {regret.mean:.2f}")
 
         curve = training.train(name, folder, steps, seed, runs, report)
     rows = [(done, *regret) for done, regret in curve]

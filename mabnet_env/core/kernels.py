@@ -13,7 +13,7 @@ import numpy as np
 F = TypeVar("F", bound=Callable[..., Any])
 
 # With NUMBA_DISABLE_JIT=1 everything runs as plain Python, which a debugger can step through.
-JIT = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+JIT = not numba.config.DISABLE_JIT
 
 # Kernels never allocate, so they can do without numba's reference counting (_nrt), which would
 # otherwise cost more than the arithmetic on a row of five arms.
@@ -60,7 +60,7 @@ def source_stamp(file: str) -> str:
     files = [Path(file)]
     for each in files:
         files += [path for path in _read(each)[1] if path not in files]
-    checked = repr(numba.config.BOUNDSCHECK).encode()  # type: ignore[attr-defined]
+    checked = repr(numba.config.BOUNDSCHECK).encode()
     return hashlib.sha256(b"".join([checked, *(_read(each)[0] for each in files)])).hexdigest()[:12]
 
 

@@ -33,6 +33,16 @@ def empty_with_room(rows: int, width: int) -> np.ndarray:
     return np.empty((rows + WIDTH, width))[:rows]
 
 
+def aligned(values: np.ndarray) -> np.ndarray:
+    """A copy with zeros after each row, so that no vector straddles two lines of the cache."""
+    rows, width = len(values), -(-values.shape[1] // WIDTH) * WIDTH
+    cells = np.zeros(rows * width + WIDTH)
+    first = -cells.ctypes.data // cells.itemsize % WIDTH
+    copy = cells[first : first + rows * width].reshape(rows, width)
+    copy[:, : values.shape[1]] = values
+    return copy
+
+
 class _Lanes(types.Type):
     def __init__(self) -> None:
         super().__init__(name="Lanes")
@@ -65,7 +75,8 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     if context.enable_boundscheck:  # Under NUMBA_BOUNDSCHECK=1.
         cgutils.do_boundscheck(context, builder, arguments[1], array.nitems)
-    return builder.bitcast(builder.gep(array.data, [arguments[1]]), _VECTOR.as_pointer())
+    vector = ir.VectorType(context.get_data_type(signature.args[0].dtype), WIDTH)
+    return builder.bitcast(builder.gep(array.data, [arguments[1]]), vector.as_pointer())
 
 
 @_operation(_plain_load)
@@ -78,12 +89,36 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     return _LANES(array, types.int64), generate
 
 
-@_operation(_plain_store)
-def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
-    """array.flat[start:start + WIDTH] = lanes, unchecked."""
+@_operation(_plain_load)
+def load_inside(typing: Any, array: Any, start: Any) -> Any:
+    """As `load`, for an array without spare room: it reads nothing past the array's end."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        address = _address(context, builder, signature, arguments)
+        size = context.make_array(array)(context, builder, arguments[0]).nitems
+        left, lanes = builder.sub(size, arguments[1]), cgutils.alloca_once(builder, _VECTOR)
+        fits = builder.icmp_signed(">=", left, left.type(WIDTH))
+        with builder.if_else(fits, likely=True) as (whole, part):
+            with whole:
+                builder.store(builder.load(address, align=8), lanes)
+            with part:
+                rest = cgutils.alloca_once(builder, _VECTOR, zfill=True)
+                cgutils.raw_memcpy(builder, rest, address, left, 8)
+                builder.store(builder.load(rest), lanes)
+        return builder.load(lanes)
+
+    return _LANES(array, types.int64), generate
+
+
+@_operation(_plain_store)
+def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
+    """array.flat[start:start + WIDTH] = lanes, unchecked. The array may be of float32."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values = arguments[2]
+        if array.dtype == types.float32:
+            values = builder.fptrunc(values, ir.VectorType(ir.FloatType(), WIDTH))
+        builder.store(values, _address(context, builder, signature, arguments), align=4)
         return context.get_dummy_value()
 
     return types.none(array, types.int64, _LANES), generate

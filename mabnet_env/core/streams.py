@@ -63,6 +63,10 @@ class Streams:
         _fill(self.states, draws)
         return draws
 
+    def random(self) -> float:
+        """The next draw of a single agent's stream."""
+        return float(self.uniform().item())
+
 
 @helper
 def _scramble(bits: np.uint64) -> np.uint64:

@@ -1,6 +1,7 @@
 """The arms of a batch: pulling them, and keeping each agent's history and regret."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ class Bandits:
     """Holds the ground truth, which no protocol or policy is given.
 
     Attributes:
+        arrays: What `pull_arms` takes.
         means: (runs, arms) true means, in the order that the agents meet them.
         order: (runs, arms) which of the given arms each one is.
         regret: (rows,) cumulative pseudo-regret.
@@ -28,10 +30,11 @@ class Bandits:
         agents, rows = np.arange(scenario.n_agents), len(runs) * scenario.n_agents
         self.history = History.blank(rows, scenario.n_arms)
         self.regret = np.zeros(rows)
-        self._previous = np.zeros(rows, np.int64)
-        self._rewards = Streams.of(seed, runs, Purpose.REWARDS, agents).states
         self._initial = Streams.of(seed, runs, Purpose.INITIAL_PULLS, agents).states
         self._payouts = (*scenario.arms.tables, scenario.arms.table_of, self.order, self.means)
+        rewards = Streams.of(seed, runs, Purpose.REWARDS, agents).states
+        previous_arms = np.zeros(rows, np.int64)
+        self.arrays = (rewards, *self._payouts, self.gaps, previous_arms, self.regret)
 
     def pull_each_once(self, waking: np.ndarray) -> None:
         """The paper's time 0, which is outside the regret."""
@@ -40,13 +43,10 @@ class Bandits:
 
     def pull(self, arms: np.ndarray, active: np.ndarray) -> bool:
         """Play a round. If an arm is out of range, change nothing and return False."""
-        return _pull(
-            arms, active, self._rewards, *self._payouts, self.gaps, *self.history,
-            self._previous, self.regret,
-        )  # fmt: skip
+        return pull_arms(arms, active, self.arrays, tuple(self.history))
 
 
-# The kernels take bare arrays: numba needs microseconds to recognise a named tuple.
+# The kernels take bare arrays and tuples: numba needs microseconds to recognise a named tuple.
 
 
 @kernel
@@ -76,44 +76,29 @@ def _pull_each_once(
 
 def engine_is_compiled() -> bool:
     """Judged by a kernel that every step needs and no set-up does."""
-    return not JIT or is_cached(_pull)
+    return not JIT or is_cached(pull_arms)
 
 
 @kernel
-def _pull(
-    arms: np.ndarray,
-    active: np.ndarray,
-    streams: np.ndarray,
-    kinds: np.ndarray,
-    offsets: np.ndarray,
-    values: np.ndarray,
-    table_of: np.ndarray,
-    order: np.ndarray,
-    means: np.ndarray,
-    gaps: np.ndarray,
-    counts: np.ndarray,
-    sample_means: np.ndarray,
-    mean_change: np.ndarray,
-    last_arm: np.ndarray,
-    last_reward: np.ndarray,
-    previous: np.ndarray,
-    regret: np.ndarray,
-) -> bool:
+def pull_arms(arms: np.ndarray, active: np.ndarray, bandits: Any, history: Any) -> bool:
+    streams, kinds, offsets, values, table_of, order, means, gaps, previous, regret = bandits
+    counts, sample_means, mean_change, last_arm, last_reward = history
     refused = False
-    for row in range(len(arms)):
-        refused |= active[row] & ((arms[row] < 0) | (arms[row] >= means.shape[1]))
+    for i in range(len(arms)):
+        refused |= active[i] & ((arms[i] < 0) | (arms[i] >= means.shape[1]))
     if refused:
         return False
     tables, n_agents = Tables(kinds, offsets, values), len(arms) // len(means)
+    last_table = len(table_of) - 1
     for run in range(len(means)):
         for agent in range(n_agents):
-            row = run * n_agents + agent
+            # Unsigned indices spare numba a test for negative ones at every access.
+            row: Any = np.uint64(run * n_agents + agent)
             u = uniform(streams, row)
             if not active[row]:
                 continue
-            # Unsigned indices spare numba a test for negative ones at every access.
             arm, before = np.uint64(arms[row]), np.uint64(previous[row])
-            table = table_of[min(agent, len(table_of) - 1), np.uint64(order[run, arm])]
+            table = table_of[np.uint64(min(agent, last_table)), np.uint64(order[run, arm])]
             paid = reward(tables, table, means[run, arm], u)
             count, mean = counts[row, arm] + 1.0, sample_means[row, arm]
             change = (paid - mean) / count

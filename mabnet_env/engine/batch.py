@@ -1,17 +1,21 @@
 """The engine: a batch of runs, with one row per (run, agent)."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.kernels import JIT
+from mabnet_env.core.lanes import aligned
 from mabnet_env.core.streams import Purpose, Streams
 from mabnet_env.engine.bandits import Bandits
+from mabnet_env.engine.frame import Frame
 from mabnet_env.engine.links import Links
-from mabnet_env.engine.protocol_checks import adopt, is_built_in, require_widths
+from mabnet_env.engine.protocol_checks import NEIGHBOR_KEYS, adopt, is_built_in, require_widths
 from mabnet_env.engine.scenario import Scenario
-from mabnet_env.protocols import Totals
+from mabnet_env.engine.stretch import MOVING_KEYS, play_stretch
+from mabnet_env.protocols import Consensus, Silence, Totals
 from mabnet_env.protocols.base import State
 from mabnet_env.protocols.inbox import Inbox
 from mabnet_env.protocols.own import Own
@@ -55,6 +59,7 @@ class Engine:
         self._clock = np.zeros_like(self.degree)
         self._directed = np.full_like(self.degree, scenario.graph.directed)
         self._wake_rounds = set(scenario.start_rounds.tolist())
+        self._failing = bool(scenario.link_failure and scenario.sends)
         self._rewire = True
         self._wake()
 
@@ -74,9 +79,8 @@ class Engine:
                 f"arm {arms[row]} in slot {row} is out of range; choose from 0 to "
                 f"{scenario.n_arms - 1}"
             )
-        if self._rewire or (scenario.link_failure and protocol.sends):
-            self._wiring, heard = self.links.wire(self.active)
-            self._live_arcs = heard.reshape(len(self.runs), -1).sum(axis=1)
+        if self._rewire or self._failing:
+            self._wiring, self._live_arcs = self.links.wire(self.active)
             self._rewire = False
         self.deliveries += self._live_arcs
         sent = self.state if messages is None else {"message": messages}
@@ -87,10 +91,58 @@ class Engine:
         if len(self._asleep):
             for values in self.state.values():
                 values[self._asleep] = 0.0
+        self._show_round()
+
+    def can_play(self, keys: Iterable[str]) -> bool:
+        """Whether `play` can serve a compiled policy that reads these keys."""
+        compiled = self._trusted and type(self._protocol) in (Consensus, Silence)
+        return JIT and compiled and not set(keys) & set(NEIGHBOR_KEYS)
+
+    def play(self, rounds: int, policy: int, frame: Frame, keys: Sequence[str]) -> bool:
+        """As `step` after each call of a compiled policy, but without Python in between.
+
+        It stops early when an agent wakes, and returns False at an arm that is out of range.
+
+        Args:
+            policy, frame: The policy's address, and its arguments with this round's observations.
+            keys: The observation keys that the frame holds.
+        """
+        waking = (start for start in self._wake_rounds if start > self.round)
+        first, last = self.round, min([self.round + rounds, *waking])
+        if self._failing:  # Observations that are still held may read the last round's wiring.
+            self._wiring, self._live_arcs = self.links.blank_wiring(), np.empty(len(self.runs))
+        elif self._rewire:
+            self._wiring, self._live_arcs = self.links.wire(self.active)
+        self._rewire = False
+        starts = np.array(
+            [frame.layout[keys.index(k), 0] if k in keys else -1 for k in MOVING_KEYS]
+        )
+        arrays = [self.state.get(name, np.empty((0, 0))) for name in Consensus.sends]
+        states = [tuple(map(aligned, arrays)) for _ in range(2)]
+        clock = np.array([first])
+        try:
+            played = play_stretch(
+                clock, last, policy, tuple(frame), starts, self.active, self.bandits.arrays,
+                tuple(self.bandits.history), self.links.arrays, tuple(self._wiring),
+                self._live_arcs, self.deliveries, self._failing, *states,
+            )  # fmt: skip
+        finally:
+            self.round = self._own.round = int(clock[0])
+        if played:
+            sends, arms = self.scenario.sends, self.scenario.n_arms
+            self.state, sent = (
+                {name: padded[:, :arms] for name, padded in zip(sends, state, strict=False)}
+                for state in (states[::-1] if (last - first) % 2 else states)
+            )
+            self.inbox = Inbox(self._wiring, sent)
+            self._show_round()
+        return played
+
+    def _show_round(self) -> None:
         self._clock.fill(self.round)
         if self.round in self._wake_rounds:
             self._wake()
-        for name in scenario.shows:
+        for name in self.scenario.shows:
             self.visible[name] = self.state[name]
 
     def _checked(self, state: State, widths: Mapping[str, int]) -> State:

@@ -1,6 +1,7 @@
 """The graphs of a batch as one block-diagonal graph, and its mixing weights round by round."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,7 @@ class Links:
         self._steps = np.repeat(np.array(steps, np.float64), size)
         self._failure = 0.0
         self._streams = np.empty(0, np.uint64)
+        self._shares = np.empty(len(self.heard))
 
     def fail_at_random(self, chance: float, seed: int, runs: Sequence[int]) -> None:
         """Give each link a stream. Both arcs of an undirected link get the same one."""
@@ -47,58 +49,46 @@ class Links:
             streams.append(branch(run_key(seed, run, Purpose.LINKS), one * network.size + other))
         self._failure, self._streams = chance, np.concatenate(streams)
 
-    def wire(self, active: np.ndarray) -> tuple[Wiring, np.ndarray]:
-        """Weights over the links that are alive in a round, and how many each row hears."""
+    @property
+    def arrays(self) -> tuple[Any, ...]:
+        """What `rewire` takes."""
+        return self.senders, self._failure, self._streams, self._rule, self._steps, self._shares
+
+    def blank_wiring(self) -> Wiring:
         rows, arcs = len(self.heard), len(self.senders)
-        wiring = Wiring(self.offsets, np.empty(arcs, np.uint32), np.empty(arcs), np.empty(rows))
-        alive = np.empty(rows)
-        _cut(
-            self.offsets, self.senders, active, self._failure, self._streams, wiring.senders, alive
-        )
-        _weigh(*wiring, alive, self._rule, self._steps)
-        return wiring, alive
+        return Wiring(self.offsets, np.empty(arcs, np.uint32), np.empty(arcs), np.empty(rows))
+
+    def wire(self, active: np.ndarray) -> tuple[Wiring, np.ndarray]:
+        """Weights over the links that are alive in a round, and how many arcs each run has."""
+        wiring, live_arcs = self.blank_wiring(), np.empty(len(self._networks))
+        rewire(active, self.arrays, tuple(wiring), live_arcs)
+        return wiring, live_arcs
 
 
 @kernel
-def _cut(
-    offsets: np.ndarray,
-    senders: np.ndarray,
-    active: np.ndarray,
-    failure: float,
-    streams: np.ndarray,
-    live_senders: np.ndarray,
-    alive: np.ndarray,
-) -> None:
-    for row in range(len(alive)):
-        count = 0
+def rewire(active: np.ndarray, links: Any, wiring: Any, live_arcs: np.ndarray) -> None:
+    all_senders, failure, streams, rule, steps, shares = links
+    offsets, senders, weights, own_weights = wiring
+    if failure > 0:  # In a loop of its own, which runs in vector registers.
+        for arc in range(len(weights)):
+            weights[arc] = uniform(streams, arc) > failure
+    else:
+        weights[:] = 1.0
+    size = len(active) // len(live_arcs)
+    for run in range(len(live_arcs)):
+        live_arcs[run] = 0
+        for row in range(run * size, (run + 1) * size):
+            heard = 0
+            for arc in range(offsets[row], offsets[row + 1]):
+                up = (weights[arc] > 0) & active[row] & active[all_senders[arc]]
+                senders[arc] = row + up * (np.int64(all_senders[arc]) - row)  # No branch to miss.
+                heard += up
+            shares[row] = steps[row] if rule == _LAPLACIAN else 1.0 / (1.0 + heard)
+            live_arcs[run] += heard
+    for row in range(len(active)):
+        total, share = 0.0, shares[row]
         for arc in range(offsets[row], offsets[row + 1]):
-            up = active[row] & active[senders[arc]]
-            if failure > 0:
-                up &= uniform(streams, arc) > failure
-            live_senders[arc] = senders[arc] if up else row
-            count += up
-        alive[row] = count
-
-
-@kernel
-def _weigh(
-    offsets: np.ndarray,
-    senders: np.ndarray,
-    weights: np.ndarray,
-    own_weights: np.ndarray,
-    alive: np.ndarray,
-    rule: int,
-    steps: np.ndarray,
-) -> None:
-    for row in range(len(alive)):
-        total = 0.0
-        for arc in range(offsets[row], offsets[row + 1]):
-            if rule == _METROPOLIS:
-                weight = 1.0 / (1.0 + max(alive[row], alive[senders[arc]]))
-            elif rule == _FLOCKING:
-                weight = 1.0 / (1.0 + alive[row])
-            else:
-                weight = steps[row]
-            weights[arc] = weight * (senders[arc] != row)
-            total += weights[arc]
+            weight = min(share, shares[senders[arc]]) if rule == _METROPOLIS else share
+            weights[arc] = weight = weight * (senders[arc] != row)
+            total += weight
         own_weights[row] = 1.0 - total

@@ -1,17 +1,23 @@
-"""Observations of a batch, each key built as a fresh float32 array when it is first read."""
+"""One round's observations, as fresh float32 arrays."""
 
-from collections.abc import Iterator, Mapping, MutableMapping
+import itertools
+from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from mabnet_env.core.errors import OrderError
 from mabnet_env.core.kernels import kernel
+from mabnet_env.core.lazy_dict import LazyDict
 from mabnet_env.engine.batch import Engine
 from mabnet_env.engine.protocol_checks import NEIGHBOR_KEYS, OWN_KEYS
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.protocols.inbox import opened
 
+Arrays = dict[str, np.ndarray]
+
 _FLOAT32 = np.dtype(np.float32)  # Made once: keys are copied several times a round.
+_QUICK_BYTES = 4096  # An agent's slots up to this size cost less to fill than to defer.
 
 
 def observation_keys(scenario: Scenario) -> tuple[str, ...]:
@@ -19,46 +25,68 @@ def observation_keys(scenario: Scenario) -> tuple[str, ...]:
     return (*OWN_KEYS, *scenario.shows, *heard)
 
 
-class Observations(Mapping[str, np.ndarray]):
-    """One round's observations with a leading axis of rows: all rows, or the chosen ones."""
+class Observations:
+    """What all rows of an engine observe in this round, or the chosen ones."""
 
     def __init__(self, engine: Engine, rows: np.ndarray | None = None) -> None:
         self._engine, self._rows = engine, rows
         self._round, self._inbox = engine.round, engine.inbox
-        self._built: dict[str, np.ndarray] = {}
         self._sent: np.ndarray | None = None
 
-    def __getitem__(self, key: str) -> np.ndarray:
-        if key not in self._built:
-            if key in self._engine.visible:
-                self._built[key] = self._copy(key)
-            elif key in NEIGHBOR_KEYS:
-                self._built.update(self._padded())
-        return self._built[key]
+    def lazily(self) -> Arrays:
+        """As `whole`, but each key is built when it is first read."""
+        padded: Arrays = {}
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(observation_keys(self._engine.scenario))
+        def build(key: str) -> np.ndarray:
+            if key in NEIGHBOR_KEYS and not padded:
+                padded.update(self._padded())
+            return padded[key] if key in NEIGHBOR_KEYS else self._copy(key)
 
-    def __len__(self) -> int:
-        return len(observation_keys(self._engine.scenario))
+        return LazyDict(observation_keys(self._engine.scenario), build)
 
-    def __contains__(self, key: object) -> bool:
-        return key in observation_keys(self._engine.scenario)
+    def whole(self) -> Arrays:
+        """Every key, with a leading axis of rows."""
+        return self.without_neighbors() | self._padded()
 
-    def without_neighbors(self) -> dict[str, np.ndarray]:
+    def without_neighbors(self) -> Arrays:
         """Every key but those with a slot per neighbour."""
         return {key: self._copy(key) for key in self._engine.visible}
 
-    def whole(self) -> dict[str, np.ndarray]:
-        return self.without_neighbors() | self._padded()
-
-    def neighbors_of(self, row: int) -> dict[str, np.ndarray]:
-        """The keys with a slot per neighbour, for one row of the engine."""
+    def by_agent(self, defer_large: bool = False) -> list[Arrays]:
+        """A dict for each row. With `defer_large`, many slots are filled only if they are read."""
         scenario = self._engine.scenario
-        if not scenario.message_size:
-            return {}
-        slots = scenario.graph.slots if scenario.pad_neighbors else self._engine.links.heard[row]
-        return {key: array[0] for key, array in self._slots(np.array([row]), slots).items()}
+        if defer_large and scenario.padded_bytes(1) > _QUICK_BYTES:
+            each = zip(_split(self.without_neighbors()), self._chosen(), strict=True)
+            return [self._deferred(own, row) for own, row in each]
+        if scenario.pad_neighbors or not scenario.message_size:
+            return _split(self.whole())
+        observations, slots = _split(self.without_neighbors()), self.slots()
+        heard = self.heard(slots)
+        for own, (start, end) in zip(observations, itertools.pairwise(slots.tolist()), strict=True):
+            own.update({key: values[start:end] for key, values in heard.items()})
+        return observations
+
+    def slots(self) -> np.ndarray:
+        """(rows + 1,) where each row's neighbour slots begin, if they follow one another."""
+        scenario, rows = self._engine.scenario, self._chosen()
+        if scenario.pad_neighbors:
+            return scenario.graph.slots * np.arange(len(rows) + 1)
+        return np.concatenate([[0], np.cumsum(self._engine.links.heard[rows])])
+
+    def heard(self, slots: np.ndarray, rows: np.ndarray | None = None) -> Arrays:
+        """The keys with a slot per neighbour, with all rows' slots along one axis."""
+        messages = np.zeros((slots[-1], self._engine.scenario.message_size), np.float32)
+        mask, weights = np.zeros(slots[-1], np.float32), np.zeros(slots[-1], np.float32)
+        if self._inbox is not None:
+            wiring, parts = opened(self._inbox)
+            if self._sent is None:
+                self._sent = np.concatenate(list(parts.values()), axis=1)
+            rows = self._chosen() if rows is None else rows
+            _fill_slots(rows, slots, *wiring[:3], self._sent, messages, mask, weights)
+        return {"messages": messages, "neighbor_mask": mask, "neighbor_weights": weights}
+
+    def _chosen(self) -> np.ndarray:
+        return np.arange(self._engine.rows) if self._rows is None else self._rows
 
     def _copy(self, key: str) -> np.ndarray:
         if self._engine.round != self._round:
@@ -71,73 +99,42 @@ class Observations(Mapping[str, np.ndarray]):
             values = values.take(self._rows, 0)
         return values.astype(_FLOAT32, "C")
 
-    def _padded(self) -> dict[str, np.ndarray]:
+    def _padded(self) -> Arrays:
         scenario = self._engine.scenario
         if not scenario.message_size:
             return {}
-        rows = np.arange(self._engine.rows) if self._rows is None else self._rows
+        rows, slots = self._chosen(), scenario.graph.slots
         if scenario.padded_bytes(len(rows)) > 2**20:
             way_out = "read messages in act(), with pad_neighbors=False"
             scenario.require_padding_fits(len(rows), way_out)
-        return self._slots(rows, scenario.graph.slots)
+        heard = self.heard(np.arange(0, slots * len(rows) + 1, slots), rows)
+        return {key: each.reshape(-1, slots, *each.shape[1:]) for key, each in heard.items()}
 
-    def _slots(self, rows: np.ndarray, slots: int) -> dict[str, np.ndarray]:
-        messages = np.zeros((len(rows), slots, self._engine.scenario.message_size), np.float32)
-        mask = np.zeros((len(rows), slots), np.float32)
-        weights = np.zeros((len(rows), slots), np.float32)
-        if self._inbox is not None:
-            wiring, parts = opened(self._inbox)
-            if self._sent is None:
-                self._sent = np.concatenate(list(parts.values()), axis=1)
-            _fill_slots(rows, *wiring[:3], self._sent, messages, mask, weights)
-        return {"messages": messages, "neighbor_mask": mask, "neighbor_weights": weights}
+    def _deferred(self, own: Arrays, row: int) -> Arrays:
+        scenario = self._engine.scenario
+        observation = LazyDict(observation_keys(scenario), partial(self._heard_by, row))
+        observation.update(own)
+        return observation
+
+    def _heard_by(self, row: int, key: str) -> np.ndarray:
+        scenario = self._engine.scenario
+        slots = scenario.graph.slots if scenario.pad_neighbors else self._engine.links.heard[row]
+        return self.heard(np.array([0, slots]), np.array([row]))[key]
 
 
-class AgentObservation(MutableMapping[str, np.ndarray]):
-    """One agent's observation in the benchmark. Its messages are built only if it reads them."""
-
-    __slots__ = ("_batch", "_own", "_row", "_whole")
-
-    def __init__(self, batch: Observations, own: dict[str, np.ndarray], row: int) -> None:
-        self._batch, self._own, self._row = batch, own, row
-        self._whole: dict[str, np.ndarray] | None = None
-
-    def __getitem__(self, key: str) -> np.ndarray:
-        if self._whole is None and key in self._own:
-            return self._own[key][self._row]
-        return self._as_dict()[key]
-
-    def __setitem__(self, key: str, value: np.ndarray) -> None:
-        self._as_dict()[key] = value
-
-    def __delitem__(self, key: str) -> None:
-        del self._as_dict()[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._as_dict())
-
-    def __len__(self) -> int:
-        return len(self._as_dict())
-
-    def copy(self) -> dict[str, np.ndarray]:
-        return self._as_dict().copy()
-
-    def __reduce__(self) -> tuple[type, tuple[dict[str, np.ndarray]]]:
-        return dict, (self._as_dict(),)  # Copying an observation must not copy the engine.
-
-    def __repr__(self) -> str:
-        return repr(self._as_dict())
-
-    def _as_dict(self) -> dict[str, np.ndarray]:
-        if self._whole is None:
-            own = {key: values[self._row] for key, values in self._own.items()}
-            self._whole = own | self._batch.neighbors_of(self._row)
-        return self._whole
+def _split(arrays: Mapping[str, np.ndarray]) -> list[Arrays]:
+    template = dict(arrays)  # Its copies are already of the right size, so quicker to fill.
+    each = [template.copy() for _ in range(len(arrays["counts"]))]
+    for key, array in arrays.items():
+        for observation, values in zip(each, array):  # noqa: B905 (strict costs an IndexError)
+            observation[key] = values
+    return each
 
 
 @kernel
 def _fill_slots(
     rows: np.ndarray,
+    slots: np.ndarray,
     offsets: np.ndarray,
     senders: np.ndarray,
     weights: np.ndarray,
@@ -147,8 +144,10 @@ def _fill_slots(
     slot_weights: np.ndarray,
 ) -> None:
     for index, row in enumerate(rows):
-        for slot, arc in enumerate(range(offsets[row], offsets[row + 1])):
+        slot = slots[index]
+        for arc in range(offsets[row], offsets[row + 1]):
             if weights[arc] > 0:
-                mask[index, slot], slot_weights[index, slot] = 1.0, weights[arc]
+                mask[slot], slot_weights[slot] = 1.0, weights[arc]
                 for column in range(sent.shape[1]):
-                    messages[index, slot, column] = sent[senders[arc], column]
+                    messages[slot, column] = sent[senders[arc], column]
+            slot += 1

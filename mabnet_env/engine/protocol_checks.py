@@ -12,9 +12,9 @@ from mabnet_env.protocols.base import State
 from mabnet_env.protocols.inbox import Inbox, Wiring, as_numbers
 from mabnet_env.protocols.own import History, Own
 
-OWN_KEYS = (
-    "counts", "sample_means", "last_arm", "last_reward", "round", "active", "degree", "directed"
-)  # fmt: skip
+ARM_KEYS = ("counts", "sample_means", "last_arm")
+NUMBER_KEYS = ("last_reward", "round", "active", "degree", "directed")
+OWN_KEYS = (*ARM_KEYS, *NUMBER_KEYS)
 NEIGHBOR_KEYS = ("messages", "neighbor_mask", "neighbor_weights")
 
 # Two pairs that never hear each other, interleaved: rows 0 and 2, and rows 1 and 3.
@@ -103,10 +103,10 @@ def _rehearse(protocol: Protocol, n_arms: int, rounds: int, variant: int) -> lis
         history.sample_means[:] += history.mean_change
         own.round += 1
         state = adopt(protocol, protocol.update(state, own, inbox), 4)
-        if {name: values.shape for name, values in state.items()} != shapes:
+        if changed := shapes.items() ^ {name: each.shape for name, each in state.items()}.items():
             raise MabnetError(
                 f"protocol {protocol.name!r} must return the same entries and shapes from "
-                "update() as from start()"
+                f"update() as from start(), but {next(iter(changed))[0]!r} differs"
             )
         states.append(copy.deepcopy(state))
     return states

@@ -10,6 +10,8 @@ from mabnet_env.protocols.samples import Samples
 from mabnet_env.protocols.silence import Silence
 from mabnet_env.protocols.totals import Totals
 
+__all__ = ["Census", "Consensus", "Free", "Samples", "Silence", "Totals"]
+
 PROTOCOLS: dict[str, type[Protocol]] = {
     protocol.name: protocol for protocol in (Consensus, Totals, Samples, Census, Silence, Free)
 }

@@ -4,7 +4,16 @@ import numpy as np
 
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.kernels import kernel
-from mabnet_env.core.lanes import WIDTH, add, empty_with_room, load, maximum, scale, store
+from mabnet_env.core.lanes import (
+    WIDTH,
+    add,
+    empty_with_room,
+    load,
+    load_inside,
+    maximum,
+    scale,
+    store,
+)
 from mabnet_env.protocols.base import Protocol, State
 from mabnet_env.protocols.inbox import Inbox, opened
 from mabnet_env.protocols.own import Own, history_of
@@ -57,17 +66,25 @@ def update_consensus(
     next_z: np.ndarray,
     next_m: np.ndarray,
 ) -> None:
-    arms = z.shape[1]
-    for i in range(len(z)):
-        for k in range(0, arms, WIDTH):
-            mine = i * arms + k
-            mixed, largest = scale(own_weights[i], load(z, mine)), load(m, mine)
-            for arc in range(offsets[i], offsets[i + 1]):
-                theirs = senders[arc] * arms + k
-                mixed = add(mixed, scale(weights[arc], load(z, theirs)))
-                largest = maximum(largest, load(m, theirs))
-            store(next_z, mine, mixed)
-            store(next_m, mine, largest)
-    for cell in range(z.size):
-        next_z.flat[cell] += mean_change.flat[cell]
-        next_m.flat[cell] = max(next_m.flat[cell], n.flat[cell])
+    """The rows of z and m may be padded beyond the number of arms."""
+    arms, width = n.shape[1], z.shape[1]
+
+    def update(i: int, k: int) -> None:
+        mine, own = i * width + k, i * arms + k
+        mixed, largest = scale(own_weights[i], load(z, mine)), load(m, mine)
+        arc, end = offsets[i], offsets[i + 1]
+        while arc < end:  # LLVM would unroll a `for`, which costs more than it saves here.
+            theirs = senders[arc] * width + k
+            mixed = add(mixed, scale(weights[arc], load(z, theirs)))
+            largest = maximum(largest, load(m, theirs))
+            arc += np.uint64(1)
+        store(next_z, mine, add(mixed, load_inside(mean_change, own)))
+        store(next_m, mine, maximum(largest, load_inside(n, own)))
+
+    if width == WIDTH:  # The usual case, with less to work out for each row.
+        for i in range(len(z)):
+            update(i, 0)
+    else:
+        for i in range(len(z)):
+            for k in range(0, arms, WIDTH):
+                update(i, k)

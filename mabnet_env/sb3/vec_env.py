@@ -181,4 +181,4 @@ class NetworkVecEnv(HasEpisodes, VecEnv):
 
     def _observe(self) -> Any:
         observations = Observations(self._episodes.engine)
-        return arm_features(observations) if self._features else observations.whole()
+        return arm_features(observations.lazily()) if self._features else observations.whole()

@@ -1,0 +1,116 @@
+"""The actor of a compiled policy, which plays many rounds at a time where the engine can."""
+
+import numpy as np
+
+from mabnet_env.agents.actors import OnePolicy
+from mabnet_env.agents.compiled import CompiledFunction
+from mabnet_env.agents.compiled_calls import require_keys
+from mabnet_env.agents.compiled_rows import Code, CompiledRows, Private, mind_direction, snapshot
+from mabnet_env.agents.policy import deciding_method
+from mabnet_env.compiler.diagnosis import CompileError
+from mabnet_env.core.errors import MabnetError, PolicyError
+from mabnet_env.core.limits import require_memory
+from mabnet_env.core.streams import Streams
+from mabnet_env.engine.actions import JointAction
+from mabnet_env.engine.observations import Observations, observation_keys
+from mabnet_env.engine.protocol_checks import NEIGHBOR_KEYS
+
+_STEPS_AT_A_TIME = 1_000_000  # Python hears of Ctrl-C only between two calls of compiled code.
+
+
+class Compiled(OnePolicy):
+    def _set_up(self, streams: Streams) -> None:
+        self._policy = self._told(self._build(streams))
+        self._private = Private(streams)
+        self._load()
+        mind_direction(self._policy, self._engine.scenario.graph.directed)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_loaded": None}  # It holds addresses, so a copy makes its own.
+
+    def act(self, joint: JointAction) -> None:
+        rows = self._observe()
+        try:
+            rows.decide(self._policy)
+        except Exception as error:
+            raise self._retraced(rows, error) from None
+        frame, speaks = rows.frame, joint.messages is not None and not self._mute
+        if speaks and not frame.status[1] and frame.awake.any():
+            what = 'under protocol "free", act with {"arm": ..., "message": ...}'
+            raise self._failure(int(self._rows[frame.status[0]]), what)
+        self._write(joint, frame.arms, frame.messages if speaks else None)
+
+    def play(self, rounds: int) -> None:
+        engine, rows = self._engine, self._observe()
+        if not (rows.program and self._subset is None and engine.can_play(rows.keys)):
+            super().play(rounds)
+            return
+        last = engine.round + rounds
+        while True:
+            stretch = min(last - engine.round, 1 + _STEPS_AT_A_TIME // engine.rows)
+            try:
+                played = engine.play(stretch, rows.program.address, rows.frame, rows.keys)
+            except Exception as error:
+                raise self._retraced(rows, error) from None
+            if not played:
+                self._write(JointAction(engine.scenario, engine.rows), rows.frame.arms, None)
+            if engine.round == last:
+                return
+            self._observe()
+
+    def _load(self) -> CompiledRows:
+        policy, scenario = self._policy, self._engine.scenario
+        widths = {key: values.shape[1] for key, values in self._engine.visible.items()}
+        widths |= dict.fromkeys(NEIGHBOR_KEYS, 1) | {"messages": scenario.message_size}
+        slots = Observations(self._engine, self._subset).slots()
+        speaks = scenario.free_messages and not self._mute
+        try:
+            code = self._read_code()
+            widths = {key: widths[key] for key in code.keys_among(observation_keys(scenario))}
+            require_keys(policy, code, widths, scenario.n_arms)
+            if widths.keys() & NEIGHBOR_KEYS:
+                size = 8 * int(slots[-1]) * (scenario.message_size + 2)
+                require_memory(size, "the neighbours' slots", "pass pad_neighbors=False")
+            rows = CompiledRows(
+                policy, code, self._private, widths, slots, scenario.n_arms,
+                scenario.message_size if speaks else 0,
+            )  # fmt: skip
+        except MabnetError as error:
+            unknown_key = isinstance(error, CompileError) and "observation has no" in str(error)
+            offer = f"\nU{self._keys_on_offer()[1:]}." if unknown_key else ""
+            raise PolicyError(f"policy {self._player.label}: {error}{offer}") from None
+        # As in act_batch and in the PettingZoo loop, a sleeper's stream runs on.
+        self._skips_sleepers = not code.has_stream
+        self._loaded: CompiledRows | None = rows
+        return rows
+
+    def _read_code(self) -> Code:
+        policy = self._policy
+        if isinstance(policy, CompiledFunction):
+            return Code(policy, policy.compiled_from, policy.complete())
+        code = Code(policy, deciding_method(type(policy)).compiled_from, None)
+        for name, value in code.settings.items():
+            if self._player.numbers.get(name, snapshot(value)) != snapshot(value):
+                raise MabnetError(
+                    f"self.{name} differs from one instance to the next, but compiled agents "
+                    "share one; draw it in act() and keep it in `memory`"
+                )
+        return code
+
+    def _observe(self) -> CompiledRows:
+        engine, rows = self._engine, self._loaded or self._load()
+        where = slice(None) if self._subset is None else self._subset
+        heard: dict[str, np.ndarray] = {}
+        for key, view in rows.views.items():
+            if key in NEIGHBOR_KEYS:
+                heard = heard or Observations(engine, self._subset).heard(rows.frame.slots)
+                view[...] = heard[key].reshape(view.shape)
+            else:
+                view[...] = engine.visible[key][where]
+        if self._skips_sleepers:
+            np.copyto(rows.frame.awake, engine.active[where])
+        return rows
+
+    def _retraced(self, rows: CompiledRows, error: Exception) -> PolicyError:
+        row = int(self._rows[rows.frame.status[0]])
+        return self._raised(row, rows.retrace(self._policy, error))

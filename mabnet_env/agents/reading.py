@@ -1,0 +1,116 @@
+"""Reads a policy in any of its forms: a spec, a file, a class, a function or an object."""
+
+import copy
+import inspect
+import os
+import re
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from mabnet_env.agents.compiled import CompiledFunction, compiled
+from mabnet_env.agents.registry import load_registered
+from mabnet_env.agents.sb3_model import normalizer_of
+from mabnet_env.agents.user_code import digest, load_user_code
+from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.specs import check_arguments, format_spec, parse_spec
+from mabnet_env.core.streams import as_seed
+
+# The place may hold brackets or a drive letter, but no quotes or "=": those begin arguments.
+_USER_CODE = re.compile(r"([^=\"]+?):([A-Za-z_]\w*\s*(?:\(.*)?)", re.DOTALL)
+_SAVED_MODELS = {".zip": ("sb3", "model"), ".npz": ("ppo", "weights")}  # dqn's weights run alike.
+
+
+def read_policy(
+    policy: Any, folder: Path = Path(), overrides: Mapping[str, Any] = {}
+) -> tuple[str, Callable[[int | None], Any], dict[str, str]]:
+    """Its label, a function from a seed to a fresh instance, and a digest of each of its files.
+
+    Paths are relative to `folder`, and `overrides` join the arguments of a spec.
+    """
+    if hasattr(policy, "predict") and hasattr(policy, "observation_space"):
+        # The network alone: a model also holds its env and its logger, which workers cannot take.
+        parts = {"model": getattr(policy, "policy", policy), "normalizer": normalizer_of(policy)}
+        return type(policy).__name__, partial(_make, type(policy).__name__, "sb3", parts, {}), {}
+    if isinstance(policy, partial) and isinstance(policy.func, CompiledFunction):
+        policy = compiled(policy)
+    if not isinstance(policy, str | os.PathLike):
+        label = getattr(policy, "__name__", type(policy).__name__)
+        return label, partial(_make, label, policy, {}, {}), {}
+    text = label = str(policy).strip()
+    digests: dict[str, str] = {}
+    if Path(text).suffix in _SAVED_MODELS:
+        source, key = _SAVED_MODELS[Path(text).suffix]
+        arguments = {key: text, **overrides}
+    else:
+        if text.endswith(".py"):
+            raise MabnetError(f"say which policy in {text} to run, as in {text}:MyPolicy")
+        user_code = _USER_CODE.fullmatch(text)
+        name, arguments = parse_spec(user_code[2] if user_code else text)
+        arguments.update(overrides)
+        source = name
+        if user_code:
+            source, digests = load_user_code(user_code[1], name, folder)
+            name = f"{user_code[1]}:{name}"
+        label = format_spec(name, arguments)
+    files = {}
+    for key, value in arguments.items():
+        if isinstance(value, str) and os.path.isfile(folder / value):
+            arguments[key] = str((folder / value).resolve())
+            files[key] = (folder / value).read_bytes()
+            digests[value] = digest(files[key])
+    return label, partial(_make, label, source, arguments, files), digests
+
+
+def make_policy(spec: str, seed: int | None = None) -> Any:
+    """The policy that a spec names, such as `dec-ucb1(beta=0.1)`, for a loop of your own."""
+    return read_policy(spec)[1](seed)
+
+
+def _make(
+    label: str, source: Any, given: Mapping[str, Any], files: Mapping[str, bytes], seed: int | None
+) -> Any:
+    """A new instance, or the function. A class that takes a `seed` gets this one.
+
+    Names are looked up here, so workers use their own install. `files` holds the content of each
+    argument that names one, for workers on other machines.
+    """
+    source = load_registered(source) if isinstance(source, str) else source
+    arguments = {**given, **{key: _local_copy(given[key], files[key]) for key in files}}
+    if inspect.isclass(source):
+        if seed is not None and "seed" in inspect.signature(source).parameters:
+            arguments["seed"] = seed
+        check_arguments(label.partition("(")[0], source, arguments)
+        source = source(**arguments)
+    elif isinstance(source, CompiledFunction):
+        source = source.with_parameters(arguments)
+        if seed is not None:
+            source._seed = as_seed(seed)
+    elif arguments and callable(source):
+        function, source = source, partial(source, **arguments)
+        vars(source).update(getattr(function, "__dict__", {}))
+    elif arguments:
+        raise MabnetError(f"{label} is an instance, which takes no arguments")
+    else:
+        source = copy.deepcopy(source)
+    if not (callable(source) or hasattr(source, "act") or hasattr(source, "act_batch")):
+        raise MabnetError(
+            f"{show(source)} is not a policy; give a name, a function of the observation, or "
+            "an object with act(observation)"
+        )
+    return source
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="mabnet-")
+
+
+@cache
+def _local_copy(path: str, content: bytes) -> str:
+    """A private copy of a file as it was when the job began."""
+    local = Path(tempfile.mkdtemp(dir=_scratch().name), Path(path).name)
+    local.write_bytes(content)
+    return str(local)

@@ -1,0 +1,89 @@
+"""What numba's bounds checks leave out, added to a user's code as it becomes machine code."""
+
+from typing import Any
+
+import llvmlite.ir
+import numpy as np
+from numba import types
+from numba.core import cgutils, ir
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering
+
+from mabnet_env.compiler.fields import refusal
+
+_TURNS_BETWEEN_POLLS = 2**20
+
+
+def _require_room(out: np.ndarray, values: np.ndarray) -> None:
+    """Given `out += values` with longer values, numba would write past the end of `out`."""
+    for axis in range(1, values.ndim + 1):
+        if axis > out.ndim or values.shape[-axis] not in (1, out.shape[-axis]):
+            raise ValueError("an array does not have the shape of the one that it is written to")
+
+
+def _require_whole_mask(values: np.ndarray, mask: np.ndarray) -> None:
+    if len(mask) != len(values):
+        raise IndexError("a mask does not have the length of its array")
+
+
+class _GuardedLower(Lower):
+    def lower_inst(self, inst: Any) -> Any:
+        step = inst.value if isinstance(inst, ir.Assign) else inst
+        kind = step.op if isinstance(step, ir.Expr) else type(step).__name__
+        if kind == "inplace_binop":
+            self._check(_require_room, step.lhs, step.rhs)
+        elif kind == "call":
+            function = getattr(self.typeof(step.func.name), "typing_key", None)
+            if isinstance(function, np.ufunc):
+                for out in step.args[function.nin :]:
+                    for values in step.args[: function.nin]:
+                        self._check(_require_room, out, values)
+        elif kind in ("getitem", "static_getitem"):
+            self._check_index(step.value, step.index)
+        elif kind in ("SetItem", "StaticSetItem"):
+            self._check_index(step.target, step.index)
+        elif kind in ("Jump", "Branch") and self._closes_a_while_loop(step):
+            self._poll()
+        return super().lower_inst(inst)
+
+    def _check_index(self, values: Any, index: Any) -> None:
+        if isinstance(self.typeof(values.name), types.NumpyFlatType):
+            raise refusal("an index into .flat cannot be checked; use .ravel()")
+        kind = self.typeof(index.name) if isinstance(index, ir.Var) else None
+        if isinstance(kind, types.Array) and kind.ndim and kind.dtype == types.boolean:
+            self._check(_require_whole_mask, values, index)
+
+    def _check(self, check: Any, *variables: Any) -> None:
+        kinds = [self.typeof(each.name) for each in variables]
+        if all(isinstance(kind, types.Array) and kind.ndim for kind in kinds):
+            arrays = [self.loadvar(each.name) for each in variables]
+            self.context.compile_internal(self.builder, check, types.none(*kinds), arrays)
+
+    def _closes_a_while_loop(self, jump: Any) -> bool:
+        here = next(label for label, block in self.blocks.items() if block.terminator is jump)
+        heads = [self.blocks[label] for label in jump.get_targets() if label <= here]
+        return any(not any(head.find_exprs("iternext")) for head in heads)
+
+    def _poll(self) -> None:
+        """Let Ctrl-C in now and then. A loop that never ends would otherwise hold Python."""
+        builder, python = self.builder, self.context.get_python_api(self.builder)
+        with builder.goto_entry_block():
+            turns = cgutils.alloca_once_value(builder, cgutils.intp_t(0))
+        count = builder.add(builder.load(turns), cgutils.intp_t(1))
+        builder.store(count, turns)
+        remainder = builder.urem(count, cgutils.intp_t(_TURNS_BETWEEN_POLLS))
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, remainder)):
+            kind = llvmlite.ir.FunctionType(cgutils.int32_t, [])
+            check = cgutils.get_or_insert_function(builder.module, kind, "PyErr_CheckSignals")
+            lock = python.gil_ensure()
+            raised = builder.call(check, [])
+            python.gil_release(lock)
+            with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, raised)):
+                self.context.call_conv.return_exc(builder)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class GuardedLowering(NativeLowering):
+    _name = "mabnet_guarded_lowering"
+    lowering_class = _GuardedLower

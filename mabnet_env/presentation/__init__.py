@@ -1,0 +1,1 @@
+"""Results for people: tables, plots, the report, CSV files and progress bars."""

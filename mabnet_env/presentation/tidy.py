@@ -1,0 +1,98 @@
+"""Results with one observation in a row, for CSV files and for pandas."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.statistics.estimates import margin
+from mabnet_env.statistics.standings import absent, ranking, verdicts, yes_or_no
+
+if TYPE_CHECKING:
+    from mabnet_env.results.comparison import Comparison
+
+Rows = Iterator[Sequence[Any]]
+
+
+def data_frame(comparison: "Comparison", table: str) -> Any:
+    if table not in TABLES:
+        raise unknown("table", table, TABLES)
+    try:
+        import pandas
+    except ImportError:
+        raise MabnetError("to_pandas() needs pandas; run pip install pandas") from None
+    headings, *rows = TABLES[table](comparison)
+    return pandas.DataFrame(rows, columns=headings)
+
+
+def _with_interval(*names: str) -> list[str]:
+    return [name + end for name in names for end in ("", "_low", "_high")]
+
+
+def _summary(comparison: "Comparison") -> Rows:
+    measures = _with_interval("mean_regret", "worst_regret", "behind_best", "best_arm_share")
+    columns = [
+        "runs", *measures, "regret_95th_percentile", "numbers_sent", "protocol", "message_size",
+        "knows", "reveals_rewards",
+    ]  # fmt: skip
+    yield ["scenario", "policy", "status", *columns, "reason"]
+    for scenario in comparison.header["scenarios"]:
+        for policy, result, behind, record in ranking(comparison, scenario):
+            yield [
+                scenario, policy, "done", len(result.final_regret), *result.mean_regret,
+                *result.worst_regret, *(behind or (0.0, 0.0, 0.0)), *result.best_arm_share,
+                result.tail(), result.numbers_sent.mean(), record["protocol"],
+                record["message_size"], "; ".join(record["knows"]),
+                yes_or_no(record["reveals_rewards"]), "",
+            ]  # fmt: skip
+        for record in absent(comparison, scenario):
+            reason = record["reason"].splitlines()[0]
+            yield [scenario, record["policy"], record["status"], *[None] * len(columns), reason]
+
+
+def _agents(comparison: "Comparison") -> Rows:
+    yield ["scenario", "policy", "run", "agent", "label", "degree", "regret"]
+    for (scenario, policy), result in comparison.items():
+        labels = comparison.header["scenarios"][scenario]["agent_labels"]
+        for run, regrets in enumerate(result.final_regret):
+            both = zip(result.degrees[run].tolist(), regrets.tolist(), strict=True)
+            for agent, values in enumerate(both):
+                yield [scenario, policy, run, agent, labels[agent] if labels else agent, *values]
+
+
+def _curves(comparison: "Comparison") -> Rows:
+    yield ["scenario", "policy", "round", *_with_interval("mean_regret", "worst_regret")]
+    for (scenario, policy), result in comparison.items():
+        columns = [result.rounds]
+        for curves in (result.mean_curve, result.worst_curve):
+            mean, half = curves.mean(axis=0), margin(curves)
+            columns += [mean, mean - half, mean + half]
+        for values in zip(*(column.tolist() for column in columns), strict=True):
+            yield [scenario, policy, *values]
+
+
+def _arms(comparison: "Comparison") -> Rows:
+    yield ["scenario", "policy", "run", "arm", "label", "mean", "pulls"]
+    for (scenario, policy), result in comparison.items():
+        labels = comparison.header["scenarios"][scenario]["arm_labels"]
+        for run, means in enumerate(result.means):
+            for arm, values in enumerate(
+                zip(means.tolist(), result.pulls[run].tolist(), strict=True)
+            ):
+                yield [scenario, policy, run, arm, labels[arm] if labels else arm, *values]
+
+
+def _claims(comparison: "Comparison") -> Rows:
+    yield [
+        "claim", "scenario", "measure", "lower", "lower_regret", "higher", "higher_regret",
+        *_with_interval("difference"), "verdict",
+    ]  # fmt: skip
+    for row in verdicts(comparison):
+        yield [
+            row.says, row.scenario, row.measure, row.lower, row.lower_regret.mean, row.higher,
+            row.higher_regret.mean, *row.difference, row.verdict,
+        ]  # fmt: skip
+
+
+TABLES = {
+    "summary": _summary, "agents": _agents, "curves": _curves, "arms": _arms, "claims": _claims
+}  # fmt: skip

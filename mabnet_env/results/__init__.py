@@ -1,0 +1,1 @@
+"""`Result` and `Comparison`, and the files and folders that keep them."""

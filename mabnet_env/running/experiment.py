@@ -1,0 +1,171 @@
+"""An experiment: scenarios x policies, with files loaded and every pair checked before any run."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mabnet_env.agents.team import Team
+from mabnet_env.agents.user_code import digest
+from mabnet_env.core.checks import whole
+from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.core.limits import MAX_RUNS
+from mabnet_env.core.specs import check_arguments, format_spec
+from mabnet_env.core.streams import as_seed
+from mabnet_env.core.version import __version__
+from mabnet_env.engine.scenario import Scenario
+from mabnet_env.files.graphs import read_graph
+from mabnet_env.files.reward_logs import read_arms
+from mabnet_env.files.text import names_a_file, naming
+from mabnet_env.problem import arms as arm_forms
+from mabnet_env.problem.families import FAMILIES
+from mabnet_env.protocols import as_protocol
+from mabnet_env.running.experiment_file import MAX_COMBINATIONS, SETTINGS, sweep
+from mabnet_env.running.pair import Pair
+from mabnet_env.statistics.series import check_selection
+
+# Written out in saved results, so that they stay complete whatever later versions default to.
+_DEFAULTS = {
+    **{name: each.default for name, each in inspect.signature(Scenario).parameters.items()},
+    "arms": arm_forms.DEFAULT_ARMS,
+    "protocol": None,
+    "shuffle_arms": True,
+    "runs": 100,
+    "seed": 0,
+}
+
+
+class Experiment:
+    """Built from what `read_experiment` returns. Paths are relative to `folder`.
+
+    With `compile`, every per-agent policy is compiled.
+
+    Attributes:
+        configuration: All that determines the results, as JSON values.
+        scenarios: Each scenario by name, without a protocol.
+        pairs: By (scenario, policy); where a policy cannot run, the reason.
+        summaries: What was understood of each input file.
+    """
+
+    def __init__(self, document: Mapping[str, Any], folder: Path, compile: bool = False) -> None:
+        self.name: str = document["name"]
+        self.scenarios: dict[str, Scenario] = {}
+        self.summaries: dict[str, list[str]] = {}
+        self.pairs: dict[tuple[str, str], Pair | str] = {}
+        self._folder, self._compile = folder, compile
+        self._teams: dict[str, Team] = {}
+        self.configuration: dict[str, Any] = {
+            "mabnet_version": __version__,
+            "scenarios": {},
+            "policies": {},
+        }
+        for table in document.get("policy", []):
+            for point in sweep(table):
+                self._add_policy(table, point)
+        if not self._teams:
+            raise MabnetError("the experiment has no policy; add a [[policy]] table with a spec")
+        shared = {key: document[key] for key in SETTINGS if key in document}
+        for table in document.get("scenario") or [{}]:
+            for point in sweep(table):
+                own = {key: table[key] for key in SETTINGS if key in table}
+                self._add_scenario(table, point, _DEFAULTS | shared | own | point)
+        chosen = {
+            name: (scenario.n_agents, [policy for where, policy in self.pairs if where == name])
+            for name, scenario in self.scenarios.items()
+        }
+        self.figures = [check_selection(each, chosen) for each in document.get("figure", [])]
+        self.claims = [check_selection(each, chosen) for each in document.get("claim", [])]
+        if len({figure["name"].lower() for figure in self.figures}) < len(self.figures):
+            raise MabnetError("two figures have the same name")
+
+    def _add_policy(self, table: Mapping[str, Any], point: dict[str, Any]) -> None:
+        spec = table["spec"]
+        team = Team(spec, table.get("folder", self._folder), point, self._compile)
+        name = format_spec(table["name"], point) if "name" in table else team.label
+        if name in self._teams:
+            raise MabnetError(f"the policy {name} is listed twice; drop one, or name them apart")
+        self._teams[name] = team
+        labels = [each.label if each.is_spec else f"<{each.label}>" for each in team.players]
+        self.configuration["policies"][name] = {
+            "spec": labels[0] if team.choice is None else [labels[i] for i in team.choice],
+            "files": {file: sha for each in team.players for file, sha in each.digests.items()},
+        }
+        if any(player.is_recompiled for player in team.players):  # It may round differently.
+            self.configuration["policies"][name]["compiled"] = True
+
+    def _add_scenario(
+        self, table: Mapping[str, Any], point: dict[str, Any], settings: dict[str, Any]
+    ) -> None:
+        graph = table.get("graph", point.get("graph", settings["graph"]))
+        title = graph.get("file") if isinstance(graph, dict) else graph
+        title = Path(title).name if isinstance(title, str) else _described(title)
+        name = format_spec(table.get("name", "scenario" if point else title), point)
+        if name in self.scenarios:
+            raise MabnetError(f"two scenarios are called {name}; give each a name")
+        self.summaries[name], files = [], {}
+        environment = dict(settings)
+        runs = whole("runs", environment.pop("runs"), 1, MAX_RUNS)
+        seed = as_seed(environment.pop("seed"))
+        for key, reader in (("graph", read_graph), ("arms", read_arms)):
+            if options := _file_options(key, environment[key], self._folder):
+                environment[key], files[options["file"]] = self._read(name, reader, options)
+        if environment["protocol"] is not None:
+            as_protocol(environment["protocol"])  # A mistyped one is an error, not a misfit.
+        scenario = self.scenarios[name] = Scenario.from_arguments(
+            environment | {"protocol": "none"}
+        )
+        environment |= {"graph": scenario.graph, "arms": scenario.arms}
+        policies = table.get("policies", list(self._teams))
+        if len(self.pairs) + len(policies) > MAX_COMBINATIONS:
+            raise MabnetError(f"an experiment may have at most {MAX_COMBINATIONS:,} pairs")
+        for policy in policies:
+            if not isinstance(policy, str) or policy not in self._teams:
+                raise unknown(f"policy in scenario {name}:", policy, self._teams)
+        for policy in dict.fromkeys(policies):
+            try:
+                self.pairs[name, policy] = Pair(self._teams[policy], environment, runs, seed)
+            except MabnetError as reason:
+                self.pairs[name, policy] = str(reason)
+        recorded = {key: _as_json(value) for key, value in settings.items()}
+        self.configuration["scenarios"][name] = recorded | {"policies": policies, "files": files}
+
+    def _read(
+        self, name: str, reader: Callable[..., Any], options: dict[str, Any]
+    ) -> tuple[Any, str]:
+        path = self._folder / Path(options["file"]).expanduser()
+        arguments = {key: value for key, value in options.items() if key != "file"}
+        with naming(path):
+            check_arguments("file", reader, {"path": path, **arguments})
+        read = reader(path, **arguments)
+        self.summaries[name].append(read.graph["summary"] if reader is read_graph else read.summary)
+        return read, digest(path.read_bytes())
+
+
+def _as_json(value: Any) -> Any:
+    """A setting as it is if a file could have given it, and in words otherwise."""
+    if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.ndim < 2):
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_as_json(each) for each in value]
+    if isinstance(value, dict):
+        return {key: _as_json(each) for key, each in value.items()}
+    return value if value is None or isinstance(value, str | int | float) else _described(value)
+
+
+def _described(value: Any) -> str:
+    name = getattr(value, "name", None) or getattr(value, "__name__", None)
+    return name if isinstance(name, str) else type(value).__name__
+
+
+def _file_options(key: str, value: Any, folder: Path) -> dict[str, Any] | None:
+    """{"file": ..., reader options} if a scenario's graph or arms come from a file."""
+    if isinstance(value, dict):
+        if not isinstance(value.get("file"), str) or "path" in value:
+            raise MabnetError(f'{key} as a table names its file, as in {{file = "data.csv"}}')
+        return value
+    if not isinstance(value, str) or (key == "arms" and arm_forms.is_list_of_means(value)):
+        return None
+    is_file = names_a_file(value, FAMILIES if key == "graph" else arm_forms.FAMILIES, folder)
+    return {"file": value} if is_file else None

@@ -1,0 +1,126 @@
+"""Reads an experiment file and checks its shape. `experiment` gives the values their meaning."""
+
+import itertools
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from mabnet_env.core.archive import check_format
+from mabnet_env.core.errors import MabnetError, show, unknown, warn
+from mabnet_env.files.text import check_depth, naming, read_text
+
+FORMAT = 1
+MAX_COMBINATIONS = 10_000
+SHIPPED = {path.stem: path for path in sorted(Path(__file__).parent.glob("experiments/*.toml"))}
+
+_SETTINGS: dict[str, Any] = {
+    "graph": str | dict,
+    "arms": str | list | dict,
+    "max_cycles": int,
+    "runs": int,
+    "seed": int,
+    "protocol": str,
+    "initial_pulls": bool,
+    "shuffle_arms": bool,
+    "start_rounds": list,
+    "link_failure": int | float,
+    "pad_neighbors": bool,
+}
+_SERIES = {"scenario": str, "policies": list, "groups": dict, "show": str}
+_TABLES: dict[str, dict[str, Any]] = {
+    "scenario": {"name": str, **_SETTINGS, "policies": list, "sweep": dict},
+    "policy": {"name": str, "spec": str | list, "sweep": dict},
+    "figure": {"name": str, "title": str, **_SERIES, "theory": bool},
+    "claim": {"says": str, **_SERIES},
+}
+_REQUIRED = {"policy": "spec", "figure": "name", "claim": "says"}
+_TOP = {"format": int, "name": str, **_SETTINGS, **dict.fromkeys(_TABLES, list)}
+SETTINGS = tuple(_SETTINGS)
+
+
+def locate(name: str) -> Path:
+    """The path of an experiment file, or of the shipped one with this name."""
+    if Path(name).is_file():
+        return Path(name)
+    if name not in SHIPPED:
+        if Path(name).suffix:
+            raise MabnetError(f"there is no experiment file at {name}")
+        raise unknown("experiment", name, SHIPPED, "no file has that name either")
+    return SHIPPED[name]
+
+
+def read_experiment(path: Path) -> dict[str, Any]:
+    with naming(path):
+        notes: list[str] = []
+        text = read_text(path, None, notes)
+        if notes:
+            warn(f"{path} is not UTF-8, so it was read as Windows-1252; check its names")
+        try:
+            document = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
+            raise MabnetError(f"it is not valid TOML: {reason}") from None
+        _check_values(document)
+        lowered = {key.lower(): value for key, value in document.items()}
+        check_format("the experiment", lowered.get("format", 1), FORMAT)
+        document = _checked(document, _TOP, "the top level")
+        for kind, keys in _TABLES.items():
+            tables = [_checked(table, keys, f"[[{kind}]]") for table in document.get(kind, [])]
+            if kind in _REQUIRED and any(_REQUIRED[kind] not in table for table in tables):
+                raise MabnetError(f"each [[{kind}]] needs the key {_REQUIRED[kind]!r}")
+            document[kind] = tables
+        for spec in (table["spec"] for table in document["policy"]):
+            if isinstance(spec, list) and not all(isinstance(each, str) for each in spec):
+                raise MabnetError(
+                    f"a list of specs must hold text, one for each agent: {show(spec)}"
+                )
+        for table in document["scenario"]:
+            for point in sweep(table):
+                _checked(point, _SETTINGS, "a scenario's sweep")
+    return {"name": path.stem, **document}
+
+
+def sweep(table: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Every combination of a table's swept values."""
+    swept, combinations = table.get("sweep", {}), 1
+    for key, values in swept.items():
+        if not isinstance(values, list) or not values:
+            raise MabnetError(f"the sweep over {key!r} needs a list of values, not {show(values)}")
+        combinations *= len(values)
+    if combinations > MAX_COMBINATIONS:
+        raise MabnetError(f"a sweep has {combinations:,} points; the limit is {MAX_COMBINATIONS:,}")
+    for point in itertools.product(*swept.values()):
+        yield dict(zip(swept, point, strict=True))
+
+
+def _checked(table: Any, keys: Mapping[str, Any], where: str) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise MabnetError(f"{where} must be a table, not {show(table)}")
+    checked = {}
+    for key, value in table.items():
+        name = key.lower()
+        if name not in keys:
+            raise unknown(f"key in {where}:", key, keys)
+        if name in checked:
+            raise MabnetError(f"{where} has the key {name!r} twice")
+        if not isinstance(value, keys[name]):
+            form = f"written as [[{name}]] tables" if name in _TABLES else _form(keys[name])
+            raise MabnetError(f"{name!r} in {where} must be {form}, not {show(value)}")
+        checked[name] = value
+    return checked
+
+
+def _form(kind: Any) -> str:
+    words = {str: "text", int: "a whole number", float: "a decimal", bool: "true or false"}
+    words |= {list: "a list", dict: "a table"}
+    return " or ".join(words[each] for each in getattr(kind, "__args__", [kind]))
+
+
+def _check_values(value: Any, depth: int = 0) -> None:
+    check_depth(depth)
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_values(item, depth + 1)
+    elif not isinstance(value, str | int | float):
+        raise MabnetError(f"{value} is a date or time; put it in quotes")

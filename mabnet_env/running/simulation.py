@@ -1,0 +1,81 @@
+"""Plays a range of runs as one batch, and decides how large a batch should be."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mabnet_env.agents.mistakes import GlobalGenerators
+from mabnet_env.agents.team import Team
+from mabnet_env.core.limits import require_memory
+from mabnet_env.core.streams import Purpose, run_key
+from mabnet_env.engine.batch import Engine
+from mabnet_env.engine.scenario import Scenario
+from mabnet_env.results.result import Result
+
+CHECKPOINTS = 100
+_MOST_AGENT_CURVES = 100
+_BATCH_BYTES = 2_500_000  # Large enough to hide Python's share of a round, and still in cache.
+_ROWS_ONE_BY_ONE = 100  # Slow policies get small batches, so that little is lost to a kill.
+
+
+def simulate(
+    team: Team,
+    scenario: Scenario,
+    seed: int,
+    runs: range,
+    advance: Callable[[float], None] | None = None,
+) -> Result:
+    """`advance` hears of each fraction of a run that has been played."""
+    engine = Engine(scenario, seed, runs)
+    actor = team.actor(engine)
+    regret = engine.bandits.regret.reshape(len(runs), -1)
+    rounds = np.unique(np.linspace(0, scenario.max_cycles, CHECKPOINTS + 1).round().astype(int))
+    mean_curve, worst_curve = np.zeros((2, len(runs), len(rounds)))
+    agent_curves = np.zeros((len(runs), len(rounds), _curved_agents(scenario)), np.float32)
+    generators = GlobalGenerators(team.label)
+    for index in range(1, len(rounds)):
+        stretch = int(rounds[index] - rounds[index - 1])
+        actor.play(stretch)
+        if index == 1:
+            generators.check()
+        mean_curve[:, index], worst_curve[:, index] = regret.mean(axis=1), regret.max(axis=1)
+        agent_curves[:, index] = regret[:, : agent_curves.shape[2]]
+        if advance:
+            advance(len(runs) * stretch / scenario.max_cycles)
+    generators.check()
+    bandits = engine.bandits
+    initial = engine.active[:, None] * scenario.initial_pulls
+    pulls = (bandits.history.counts - initial).reshape(len(runs), -1, scenario.n_arms).sum(axis=1)
+    given_order = np.argsort(bandits.order, axis=1)
+    return Result(
+        final_regret=regret,
+        rounds=rounds,
+        mean_curve=mean_curve,
+        worst_curve=worst_curve,
+        agent_curves=agent_curves,
+        degrees=engine.degree.reshape(len(runs), -1).astype(np.int32),
+        means=np.take_along_axis(bandits.means, given_order, axis=1),
+        pulls=np.take_along_axis(pulls, given_order, axis=1).astype(np.int64),
+        numbers_sent=engine.deliveries * scenario.message_size,
+        run_keys=np.array([run_key(seed, run, Purpose.REWARDS) for run in runs]),
+    )
+
+
+def batch_size(team: Team, scenario: Scenario, runs: int, workers: int) -> int:
+    """Runs in a batch, such that the workers get equal shares. Results do not depend on it."""
+    most = _BATCH_BYTES // scenario.bytes_per_run
+    if team.is_slow:
+        most = min(most, _ROWS_ONE_BY_ONE // scenario.n_agents)
+    batches = workers * math.ceil(runs / max(1, most) / workers)
+    return math.ceil(runs / batches)
+
+
+def require_result_fits(scenario: Scenario, runs: int) -> None:
+    per_run = 12 * scenario.n_agents + 16 * scenario.n_arms
+    per_run += (min(CHECKPOINTS, scenario.max_cycles) + 1) * (16 + 4 * _curved_agents(scenario))
+    require_memory(2 * runs * per_run, f"the results of {runs:,} runs", "use fewer runs")
+
+
+def _curved_agents(scenario: Scenario) -> int:
+    return scenario.n_agents if scenario.n_agents <= _MOST_AGENT_CURVES else 0

@@ -1,0 +1,1 @@
+"""Intervals over runs, and the rankings and claims that rest on them."""

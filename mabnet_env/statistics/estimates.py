@@ -1,0 +1,46 @@
+"""Intervals over runs. The run is the unit of sampling, since agents in a run are correlated."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+
+class Estimate(NamedTuple):
+    """A mean over runs and its 95% Student t interval, which is NaN for a single run."""
+
+    mean: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        margin = self.high - self.mean
+        size = margin if margin > 1e-9 else abs(self.mean) / 100
+        decimals = min(4, max(1, 1 - math.floor(math.log10(size)))) if size else 1
+        text = f"{self.mean:,.{decimals}f}"
+        return text if math.isnan(margin) else f"{text} ± {margin:,.{decimals}f}"
+
+    def __format__(self, spec: str) -> str:
+        """`.2f` applies to both numbers, and a width such as `>14` to the whole."""
+        parts = re.fullmatch(r"(.?[<>^])?([-+ ]?)(\d*)(.*)", spec, re.DOTALL)
+        align, sign, width, number = parts.groups("") if parts else ("", "", "", spec)
+        margin, text = self.high - self.mean, str(self)
+        if sign or number:
+            text = format(self.mean, sign + number)
+            text += "" if math.isnan(margin) else f" ± {margin:{number}}"
+        return format(text, (align or ">") + width)
+
+
+def margin(per_run: np.ndarray) -> np.ndarray:
+    """Half the width of the interval around the mean over the first axis."""
+    runs = len(per_run)
+    if runs < 2:
+        return np.full(per_run.shape[1:], np.nan)
+    return special.stdtrit(runs - 1, 0.975) * per_run.std(axis=0, ddof=1) / math.sqrt(runs)
+
+
+def estimate(per_run: np.ndarray) -> Estimate:
+    mean, half = float(per_run.mean()), float(margin(per_run))
+    return Estimate(mean, mean - half, mean + half)

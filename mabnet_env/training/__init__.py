@@ -1,0 +1,1 @@
+"""Training the learned baselines. It needs the `learn` extra."""
