@@ -1,13 +1,18 @@
-"""Where the time goes, under cProfile: in a warm batch, and in an episode of the PettingZoo env."""
+"""Where the time goes, under cProfile: in a warm batch, and in an episode of the PettingZoo env.
+
+The batch is stepped round by round, since a profiler cannot look into a compiled stretch.
+"""
 
 import cProfile
 import pstats
 from collections.abc import Callable
 from functools import partial
+from unittest import mock
 
 from measuring import full_batch, heading
 
 from mabnet_env import mabnet_v0
+from mabnet_env.engine.batch import Engine
 
 
 def episode() -> None:
@@ -29,5 +34,6 @@ def show_profile(name: str, work: Callable[[], object], order: str) -> None:
 if __name__ == "__main__":
     heading()
     for policy in ("dec-ucb1", "dec-klucb"):
-        show_profile(policy, partial(full_batch, policy), "tottime")
+        with mock.patch.object(Engine, "can_play", return_value=False):
+            show_profile(policy, partial(full_batch, policy), "tottime")
     show_profile("parallel_env().step", episode, "cumtime")

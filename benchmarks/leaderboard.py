@@ -7,8 +7,8 @@ import tempfile
 from pathlib import Path
 
 from mabnet_env import load_results
-from mabnet_env.benchmark.standings import overall, yes_or_no
 from mabnet_env.cli import main
+from mabnet_env.statistics.standings import overall, yes_or_no
 
 PAGE = Path(__file__).parents[1] / "docs" / "leaderboard.md"
 

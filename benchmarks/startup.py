@@ -1,11 +1,14 @@
 """The wait for the compiler on the first run, and the time to the first step afterwards."""
 
+import inspect
 import os
 import subprocess
 import sys
 import tempfile
 from functools import partial
+from pathlib import Path
 
+from engine import optimist
 from measuring import best_times, heading, row
 
 FIRST_STEP = """
@@ -29,6 +32,10 @@ if __name__ == "__main__":
         cold = best_times({"run": partial(launch, tiny_run)}, repeats=1)
         first_step = [sys.executable, "-c", FIRST_STEP]
         warm = best_times({"run": partial(launch, tiny_run), "step": partial(launch, first_step)})
+        Path(folder, "mine.py").write_text(inspect.getsource(optimist) + "import numpy as np")
+        own = partial(launch, [*tiny_run, "--policy", "mine.py:optimist", "--compile"])
+        first, later = (best_times({"own": own}, repeats=n)["own"] for n in (1, 3))
+    row("compiling optimist, after an edit", first - later, "s")
     row("compiling, on the first mabnet run", cold["run"] - warm["run"], "s", at_most=20)
     row("a later mabnet run of one round, plot included", warm["run"], "s")
     row("from launching Python to the first step", warm["step"], "s", at_most=2)

@@ -53,6 +53,16 @@ def test_training(example):
     assert regret < 30  # Random pulls cost about 333.
 
 
+def test_own_policy(example):
+    *_, (difference, margin) = example("own_policy.py")
+    saved = load_results("study")
+    expected = saved["optimist"].difference(saved["dec-klucb"])
+    assert (difference, margin) == pytest.approx(
+        (expected.mean, expected.high - expected.mean), abs=0.01
+    )
+    assert saved["NeighborlyThompson"].difference(saved["dec-ucb1"]).high < 0
+
+
 def test_custom_protocol(example):
     (together, margin), (alone, other_margin) = example("custom_protocol.py")
     assert together + margin < alone - other_margin
