@@ -107,6 +107,15 @@ class Sticky(Policy):
         return self.rng.random() < factor * self.chance
 
 
+class RoundRobin:
+    memory = {"pulls": np.zeros}  # noqa: RUF012
+
+    def act(self, observation):
+        arm = self.memory["pulls"].argmin()
+        self.memory["pulls"][arm] += np.clip(observation["last_reward"][0], 0.25, 0.5)
+        return arm
+
+
 @pytest.mark.parametrize(
     ("policy", "setting"),
     [
@@ -118,6 +127,8 @@ class Sticky(Policy):
         (moving_keys, SMALL | {"arms": "random(n=19)", "max_cycles": 300, "graph": "star(n=3)"}),
         (gambler, ROUGH),
         (forgetful, ROUGH),
+        (partial(forgetful, keep=0.25), ROUGH),
+        (RoundRobin, ROUGH),
         (talker, ROUGH),
         (Sticky, ROUGH),
         (Sticky(0.1), ROUGH),
@@ -301,7 +312,17 @@ def test_what_numba_would_let_overrun_is_an_error(policy, cause):
 
 class Undefined(IndexPolicy):
     def index(self, observation, arm):
-        return np.log(observation["round"][0] - 1)
+        return np.log(observation["round"] - 1)  # An array of one number will do.
+
+
+class EveryArm(IndexPolicy):
+    def index(self, observation, arm):
+        return observation["estimates"]
+
+
+class NoArm(IndexPolicy):
+    def index(self, observation):
+        return 0.0
 
 
 @pytest.mark.parametrize(
@@ -310,7 +331,9 @@ class Undefined(IndexPolicy):
         (lambda o: int(o["round"][0]), {}, "run 0, agent_0, round 6: arm 5 is out of range"),
         (lambda o: -1, {"protocol": "totals"}, "round 1: arm -1 is out of range"),
         (lambda o: -1, {"protocol": "free"}, "act with"),
-        (talker, {"arms": [0.5] * 3}, "with its own size"),
+        (talker, {"arms": [0.5] * 3}, r"shape \(3,\), not \(5,\)"),
+        (lambda o: int(2 ** -int(o["round"][0])), {}, r"round 2: .* write 2.0 \*\* -k"),
+        (EveryArm, {}, "must return one number"),
         (Undefined, {}, "index is NaN"),
     ],
 )
@@ -386,6 +409,7 @@ class Quirky:
         (truncates, ["starts as int64", "0.0"]),
         (Counts, ["self.calls += 1", "`memory`"]),
         (Sums, ["self.sums[0] += 1", "`memory`"]),
+        (NoArm, ["cannot compile index", "def index(self, observation):"]),
         (Quirky, ["self.favourite differs", "`memory`"]),
     ],
     ids=lambda value: getattr(value, "__name__", ""),

@@ -1,5 +1,6 @@
 """Help with the usual mistakes, and with finding them."""
 
+import inspect
 import os
 import re
 import signal
@@ -9,9 +10,11 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from helpers import assert_same_result
 
 from mabnet_env import MabnetError, evaluate, load_results
 from mabnet_env.running import pair
+from policies import KLUCB, DecentralizedKLUCB
 
 SMALL = {"graph": "path(n=2)", "max_cycles": 5, "runs": 1}
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs signals and a terminal")
@@ -43,6 +46,27 @@ def test_an_update_that_nothing_calls_draws_a_warning():
         evaluate(Habit, **SMALL | {"runs": 3, "batch_size": 1})
     assert len(warned) == 1
     assert evaluate(Fed, shuffle_arms=False, **SMALL).pulls[0, 1] == 10
+
+
+def test_an_index_that_nothing_calls_draws_a_warning():
+    class Mine(KLUCB):
+        def index(self, observation, arm):
+            return -arm
+
+    with pytest.warns(UserWarning, match=r"index\(\) method that its act\(\) never calls"):
+        evaluate(Mine, **SMALL)
+
+
+def test_a_copy_of_a_built_in_policy_is_that_policy(folder):
+    source = Path(inspect.getfile(DecentralizedKLUCB)).read_text()
+    Path("copied.py").write_text(source)
+    with pytest.raises(MabnetError, match="write `from policies import"):
+        evaluate("copied.py:DecentralizedKLUCB")
+    Path("copied.py").write_text(source.replace("from .consensus_ucb", "from policies"))
+    setting = SMALL | {"max_cycles": 200}
+    assert_same_result(
+        evaluate("copied.py:DecentralizedKLUCB", **setting), evaluate("dec-klucb", **setting)
+    )
 
 
 def test_a_policy_is_built_once_to_be_inspected(mabnet):

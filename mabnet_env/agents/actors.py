@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mabnet_env.agents.memory import starting_memory
+from mabnet_env.agents.memory import starting_memory, unshare_memory
 from mabnet_env.agents.player import Player
 from mabnet_env.agents.policy import agent_streams, argument_rng, bind
 from mabnet_env.agents.user_code import own_traceback
@@ -130,6 +130,7 @@ class PerAgent(OnePolicy):
 
     def _call(self, streams: Streams) -> Callable[[Any], Any]:
         policy = self._told(bind(self._build(streams), streams))
+        unshare_memory(policy, self._engine.scenario.n_arms)
         act = getattr(policy, "act", policy)
         takes, given = inspect.signature(act).parameters, {}
         if "rng" in takes:

@@ -1,5 +1,7 @@
 """The actor of a compiled policy, which plays many rounds at a time where the engine can."""
 
+from functools import partial
+
 import numpy as np
 
 from mabnet_env.agents.actors import OnePolicy
@@ -8,10 +10,10 @@ from mabnet_env.agents.compiled_calls import require_keys
 from mabnet_env.agents.compiled_rows import Code, CompiledRows, Private, mind_direction, snapshot
 from mabnet_env.agents.policy import deciding_method
 from mabnet_env.compiler.diagnosis import CompileError
-from mabnet_env.core.errors import MabnetError, PolicyError
+from mabnet_env.core.errors import MabnetError, PolicyError, warn
 from mabnet_env.core.limits import require_memory
 from mabnet_env.core.streams import Streams
-from mabnet_env.engine.actions import JointAction
+from mabnet_env.engine.actions import JointAction, check_action
 from mabnet_env.engine.observations import Observations, observation_keys
 from mabnet_env.engine.protocol_checks import NEIGHBOR_KEYS
 
@@ -89,6 +91,11 @@ class Compiled(OnePolicy):
         if isinstance(policy, CompiledFunction):
             return Code(policy, policy.compiled_from, policy.complete())
         code = Code(policy, deciding_method(type(policy)).compiled_from, None)
+        if callable(getattr(policy, "index", None)) and "index" not in code.reach.methods:
+            warn(
+                f"{self._player.label} has an index() method that its act() never calls; subclass "
+                "IndexPolicy, or DecentralizedUCB1 for the lag rule"
+            )
         for name, value in code.settings.items():
             if self._player.numbers.get(name, snapshot(value)) != snapshot(value):
                 raise MabnetError(
@@ -113,4 +120,10 @@ class Compiled(OnePolicy):
 
     def _retraced(self, rows: CompiledRows, error: Exception) -> PolicyError:
         row = int(self._rows[rows.frame.status[0]])
-        return self._raised(row, rows.retrace(self._policy, error))
+        check = None if self._mute else partial(check_action, scenario=self._engine.scenario)
+        error = rows.retrace(self._policy, error, check)
+        return (
+            self._failure(row, str(error))
+            if type(error) is MabnetError
+            else self._raised(row, error)
+        )

@@ -169,15 +169,18 @@ class CompiledRows:
                 action, self.frame.messages[row] = action["arm"], action["message"]
             self.frame.arms[row] = action.__index__()
 
-    def retrace(self, policy: Any, error: Exception) -> Exception:
+    def retrace(self, policy: Any, error: Exception, check: Any = None) -> Exception:
         """The error of the row that failed, with a traceback if Python meets it as well.
 
         Machine code keeps no line numbers. Its draws are spent, so it may take several tries.
+        `check` looks at the action that Python comes to, in case that is what was wrong.
         """
         for _ in range(_REPLAYS if self.program else 0):
             try:
-                self._in_python(policy, self.frame.status[0])
-            except type(error) as traced:
+                action = self._in_python(policy, self.frame.status[0])
+                if check:
+                    check(action)
+            except (type(error), MabnetError) as traced:
                 traced.__suppress_context__ = True
                 return traced
             except Exception:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mabnet_env.agents.compiled import compiled
 from mabnet_env.agents.policy import Observation, Policy
+from mabnet_env.compiler.numbers import as_index
 from mabnet_env.compiler.views import STACK_SIZE, on_stack
 from mabnet_env.pieces.choosing import best_arm
 
@@ -34,6 +35,6 @@ class IndexPolicy(Policy, ABC):
         counts = observation[self.counts_key]
         indices = on_stack(len(counts)) if len(counts) <= STACK_SIZE else np.empty(len(counts))
         for arm in range(len(counts)):
-            index = self.index(observation, arm)
+            index = as_index(self.index(observation, arm))
             indices[arm] = index if counts[arm] > 0 else np.inf
         return best_arm(indices, self.stream)

@@ -1,6 +1,7 @@
 """A policy's `memory`: named numbers and arrays, of which each agent has its own copy."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,15 @@ def starting_memory(policy: Any, n_arms: int) -> dict[str, Any]:
             raise MabnetError(f"memory holds named numbers and arrays, not {name!r}: {show(start)}")
         memory[name] = values if values.ndim else values.item()
     return memory
+
+
+def unshare_memory(policy: Any, n_arms: int) -> None:
+    """Give a plain instance its own copy of the memory that its class declares for compiling."""
+    owner = getattr(policy, "__self__", policy)
+    declared = getattr(type(owner), "memory", None)
+    if isinstance(declared, Mapping) and declared and owner.memory is declared:
+        with suppress(MabnetError, AttributeError):  # Then it is an attribute like any other.
+            owner.memory = starting_memory(owner, n_arms)
 
 
 class RecordAsMemory:

@@ -34,8 +34,10 @@ def read_policy(
         # The network alone: a model also holds its env and its logger, which workers cannot take.
         parts = {"model": getattr(policy, "policy", policy), "normalizer": normalizer_of(policy)}
         return type(policy).__name__, partial(_make, type(policy).__name__, "sb3", parts, {}), {}
-    if isinstance(policy, partial) and isinstance(policy.func, CompiledFunction):
-        policy = compiled(policy)
+    if isinstance(policy, partial) and not policy.args and hasattr(policy.func, "__name__"):
+        listed = ", ".join(f"{key}={show(value)}" for key, value in policy.keywords.items())
+        label = getattr(policy, "__name__", f"{policy.func.__name__}({listed})")
+        return label, partial(_make, label, _with_attributes(policy), {}, {}), {}
     if not isinstance(policy, str | os.PathLike):
         label = getattr(policy, "__name__", type(policy).__name__)
         return label, partial(_make, label, policy, {}, {}), {}
@@ -89,8 +91,7 @@ def _make(
         if seed is not None:
             source._seed = as_seed(seed)
     elif arguments and callable(source):
-        function, source = source, partial(source, **arguments)
-        vars(source).update(getattr(function, "__dict__", {}))
+        source = _with_attributes(partial(source, **arguments))
     elif arguments:
         raise MabnetError(f"{label} is an instance, which takes no arguments")
     else:
@@ -101,6 +102,16 @@ def _make(
             "an object with act(observation)"
         )
     return source
+
+
+def _with_attributes(bound: partial[Any]) -> Any:
+    """A `partial` hides its function's `protocol` and `memory`, and that it is compiled."""
+    if isinstance(bound.func, CompiledFunction):
+        return compiled(bound)
+    whole = partial(bound.func, *bound.args, **bound.keywords)
+    inherited = {} if inspect.isclass(bound.func) else getattr(bound.func, "__dict__", {})
+    vars(whole).update({**inherited, **vars(bound)})
+    return whole
 
 
 @cache

@@ -37,7 +37,9 @@ def load_user_code(where: str, name: str, folder: Path) -> tuple[Any, dict[str, 
         module = _run_file(path.resolve()) if as_file else importlib.import_module(where)
         files = _local_files(Path(module.__file__).resolve(), home) if module.__file__ else []
     except (Exception, SystemExit) as error:
-        raise MabnetError(f"cannot load {where}: {_place(error)}{error!r}") from error
+        copied = "relative import" in str(error)
+        hint = "; in a copy of a built-in policy, write `from policies import ...`" * copied
+        raise MabnetError(f"cannot load {where}: {_place(error)}{error!r}{hint}") from error
     if not hasattr(module, name):
         public = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
         raise unknown(f"policy in {where}:", name, public)
@@ -74,8 +76,9 @@ def own_line(error: BaseException) -> str | None:
     elsewhere = _PACKAGE, Path(os.__file__).parent
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         file = Path(frame.filename)
-        installed = {"site-packages", "dist-packages"} & {*file.parts} or "<frozen" in file.name
-        if not (installed or any(map(file.is_relative_to, elsewhere))):
+        installed = {"site-packages", "dist-packages"} & {*file.parts}
+        nameless = file.name.startswith(("<frozen", "<dynamic"))  # The second is so on a worker.
+        if not (installed or nameless or any(map(file.is_relative_to, elsewhere))):
             return f"{file}, line {frame.lineno}" + (f": {frame.line}" if frame.line else "")
     return None
 

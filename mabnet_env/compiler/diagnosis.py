@@ -11,10 +11,12 @@ from mabnet_env.compiler.fields import OURS
 from mabnet_env.core.errors import PolicyError
 
 _PACKAGE = Path(__file__).parents[1]
-_UNCOMPILED = "Rewrite the line with plain NumPy and loops, or run the policy uncompiled."
+_UNCOMPILED = (
+    "Fix the line or write it with simpler NumPy and loops; an uncompiled act() can use any Python."
+)
 _MEMORY = (
-    "Attributes, parameters and globals are shared by all agents, so they are read-only. Keep "
-    "what changes in `memory`, or run the policy uncompiled."
+    "In compiled code all agents share attributes, parameters and globals, so they are read-only. "
+    "Keep what changes in `memory`, or run the policy uncompiled."
 )
 
 
@@ -24,7 +26,8 @@ class CompileError(PolicyError):
     def __init__(self, function: FunctionType, line: int, reason: str, way_out: str) -> None:
         file = function.__code__.co_filename
         source = linecache.getline(file, line).strip()
-        place = f"cannot compile {function.__name__} ({Path(file).name}, line {line}): {reason}"
+        name = "" if file.startswith("<") else f"{Path(file).name}, "  # A worker has no name.
+        place = f"cannot compile {function.__name__} ({name}line {line}): {reason}"
         super().__init__("\n".join(filter(None, [place, source and f"    {source}", way_out])))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
@@ -40,7 +43,7 @@ def explain(
 ) -> CompileError:
     """`failures` lists the functions that numba refused, the innermost first."""
     theirs = [each for each in failures if not is_ours(each[0])]
-    function, error = (theirs or failures or [(policy, last)])[0]
+    function, error = theirs[0] if theirs else (policy, failures[0][1] if failures else last)
     text = re.sub(r"\x1b\[[\d;]*m|#[0-9a-f]{12}", "", str(error))
     line = _line(function, error, text)
     source = [use for use in uses(function.__code__) if use.line == line]
@@ -61,13 +64,18 @@ def _line(function: FunctionType, error: Exception, text: str) -> int:
     file = function.__code__.co_filename
     lines = {line for _, _, line in function.__code__.co_lines()}
     named = re.findall(rf'{re.escape(Path(file).name)}(?:", line | \()(\d+)', text)
-    candidates = [getattr(getattr(error, "loc", None), "line", None), *map(int, named)]
+    place = getattr(error, "loc", None)
+    candidates = [place and place.filename == file and place.line, *map(int, named)]
     return next((n for n in candidates if n and n in lines), function.__code__.co_firstlineno)
 
 
 def _reason(text: str) -> str:
     if call := re.search(r">>> (.*)", text.partition("During:")[0]):
-        reason = f"numba has no {call[1]}"
+        reason = f"numba has no {call[1]}".replace("<iv=None>", "")
+        if "(list(" in reason:
+            reason += "; try a tuple or an array in place of the list"
+        elif "float32" in reason and "float64" in reason:
+            reason += "; try .astype(np.float64)"
     elif unknown := re.search(r"Unknown attribute '(\w+)' of type self", text):
         reason = f"self.{unknown[1]} is missing, or is not a number, text, an array or a function"
     elif unknown := re.search(r"Untyped global name '(\w+)'", text):

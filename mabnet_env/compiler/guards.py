@@ -1,5 +1,6 @@
-"""What numba's bounds checks leave out, added to a user's code as it becomes machine code."""
+"""The checks that numba leaves out, added to a user's code as it becomes machine code."""
 
+import operator
 from typing import Any
 
 import llvmlite.ir
@@ -27,14 +28,23 @@ def _require_whole_mask(values: np.ndarray, mask: np.ndarray) -> None:
         raise IndexError("a mask does not have the length of its array")
 
 
+def _require_natural(exponent: int) -> None:
+    if exponent < 0:
+        raise ValueError("compiled, an integer to a negative power would be 0; write 2.0 ** -k")
+
+
 class _GuardedLower(Lower):
     def lower_inst(self, inst: Any) -> Any:
         step = inst.value if isinstance(inst, ir.Assign) else inst
         kind = step.op if isinstance(step, ir.Expr) else type(step).__name__
+        if kind in ("binop", "inplace_binop") and step.fn in (operator.pow, operator.ipow):
+            self._check_power(step.lhs, step.rhs)
         if kind == "inplace_binop":
             self._check(_require_room, step.lhs, step.rhs)
         elif kind == "call":
             function = getattr(self.typeof(step.func.name), "typing_key", None)
+            if function in (pow, np.power) and len(step.args) > 1:
+                self._check_power(*step.args[:2])
             if isinstance(function, np.ufunc):
                 for out in step.args[function.nin :]:
                     for values in step.args[: function.nin]:
@@ -53,6 +63,16 @@ class _GuardedLower(Lower):
         kind = self.typeof(index.name) if isinstance(index, ir.Var) else None
         if isinstance(kind, types.Array) and kind.ndim and kind.dtype == types.boolean:
             self._check(_require_whole_mask, values, index)
+
+    def _check_power(self, base: Any, exponent: Any) -> None:
+        kinds = [self.typeof(each.name) for each in (base, exponent)]
+        if all(isinstance(kind, types.Integer) for kind in kinds):
+            power = self.context.cast(
+                self.builder, self.loadvar(exponent.name), kinds[1], types.int64
+            )
+            self.context.compile_internal(
+                self.builder, _require_natural, types.none(types.int64), [power]
+            )
 
     def _check(self, check: Any, *variables: Any) -> None:
         kinds = [self.typeof(each.name) for each in variables]

@@ -82,6 +82,7 @@ class Linker:
         def choose(*arguments: Any, **keywords: Any) -> FunctionType:
             return method
 
+        choose.__name__ = name  # numba's errors call it so.
         choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
         overload_method(kind, name, strict=False, jit_options=self._options)(choose)
 

@@ -10,10 +10,13 @@ from numba.extending import intrinsic, models, overload_method, register_jitable
 from numba.np.random.generator_core import NumPyRandomGeneratorTypeModel
 
 from mabnet_env.compiler.fields import INLINE, refusal
+from mabnet_env.core.kernels import helper
 from mabnet_env.core.streams import uniform
 
 _PARTS = ("state", "fnptr_next_uint64", "fnptr_next_uint32", "fnptr_next_double")
 ADDRESSES = len(_PARTS)
+# Policies are compiled with index checks, which the engine's own copy must not take on.
+_uniform = helper(getattr(uniform, "py_func", uniform))
 
 
 class _Rng(types.NumPyRandomGeneratorType):
@@ -69,7 +72,7 @@ def seen_as(typing: Any, kind: Any, value: Any) -> Any:
 
 @overload_method(_Stream, "random", jit_options=INLINE, strict=False)
 def _random(stream: Any) -> Any:
-    return lambda stream: uniform(seen_as(_STATE, stream), 0)
+    return lambda stream: _uniform(seen_as(_STATE, stream), 0)
 
 
 def _omitted(kind: Any) -> bool:
