@@ -12,6 +12,7 @@ from helpers import assert_same_result
 
 import mabnet_env
 from mabnet_env import MabnetError, Protocol, evaluate, mabnet_v0, make_policy
+from mabnet_env.agents.registry import registered
 from mabnet_env.protocols import Census, Consensus, Samples, Totals
 
 HERE = Path(__file__)
@@ -170,6 +171,18 @@ def test_everything_runs_uncompiled_to_the_same_numbers(folder):
     python("-W", "error::RuntimeWarning", "-c", code, NUMBA_DISABLE_JIT="1")
     line = ("-m", "mabnet_env", "run", "--runs", "2", "--max-cycles", "20")
     assert "compiling" not in python(*line, NUMBA_DISABLE_JIT="1").stderr
+
+
+def test_a_second_process_compiles_no_built_in_policy():
+    names = sorted(set(registered()) - {"sb3"})
+    for name in names:
+        evaluate(name, runs=1, max_cycles=1)
+    code = (
+        "from mabnet_env import evaluate\nfrom mabnet_env.compiler.program import _PROGRAMS\n"
+        f"for name in {names}:\n    evaluate(name, runs=1, max_cycles=1)\n"
+        "print({len(each.decide.stats.cache_hits) for each, _ in _PROGRAMS.values()})"
+    )
+    assert python("-c", code).stdout == "{1}\n"
 
 
 def test_an_edit_to_an_indirect_helper_is_compiled(folder):

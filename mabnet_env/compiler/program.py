@@ -17,7 +17,7 @@ from numba.extending import overload
 from mabnet_env.compiler.diagnosis import explain
 from mabnet_env.compiler.fields import INLINE, Entries, pack, refusal
 from mabnet_env.compiler.linking import Linker
-from mabnet_env.compiler.numbers import as_index
+from mabnet_env.compiler.numbers import as_index  # noqa: F401 (for its overloads)
 from mabnet_env.compiler.randomness import ADDRESSES, RNG, STREAM, rng_at, seen_as
 from mabnet_env.compiler.reach import Reach, as_function
 from mabnet_env.compiler.views import boxed, window
@@ -88,7 +88,7 @@ def compile_plan(plan: Plan) -> Program:
     reach = plan.reach
     constants = {name: reach.describe(value) for name, value in plan.constants.items()}
     facts = plan._replace(function=None, reach=reach.facts, constants=constants)  # type: ignore[arg-type]
-    libraries = source_stamp(__file__), source_stamp(as_index.__code__.co_filename), np.__version__
+    libraries = source_stamp(__file__), np.__version__
     stamp = hashlib.sha256(repr([facts, libraries]).encode()).hexdigest()[:24]
     if stamp not in _PROGRAMS:
         _PROGRAMS[stamp] = _compile(plan, stamp), reach

@@ -11,6 +11,7 @@ import numpy as np
 
 from mabnet_env.compiler.bytecode import Use, nested, uses
 from mabnet_env.compiler.diagnosis import CompileError, changes_shared_value, is_ours
+from mabnet_env.core.kernels import source_stamp
 
 _LIBRARIES = {"numpy", "numba", "scipy", "torch", "pandas", *sys.stdlib_module_names}
 _GENERATORS = (np.random.RandomState, np.random.Generator, random.Random)
@@ -91,6 +92,8 @@ class Reach:
             return str(value.dtype), value.shape, value.tobytes()
         if isinstance(value, np.ufunc) or (_is_library(value) and hasattr(value, "__name__")):
             return getattr(value, "__module__", None), value.__name__
+        if isinstance(value, FunctionType):  # One of the compiler's own.
+            return value.__name__, source_stamp(value.__code__.co_filename)
         self.lasting = False
         return id(value)
 

@@ -60,6 +60,7 @@ class Engine:
         self._directed = np.full_like(self.degree, scenario.graph.directed)
         self._wake_rounds = set(scenario.start_rounds.tolist())
         self._failing = bool(scenario.link_failure and scenario.sends)
+        self._last_stretch: tuple[State | None, list[tuple[np.ndarray, ...]]] = None, []
         self._rewire = True
         self._wake()
 
@@ -117,8 +118,10 @@ class Engine:
         starts = np.array(
             [frame.layout[keys.index(k), 0] if k in keys else -1 for k in MOVING_KEYS]
         )
-        arrays = [self.state.get(name, np.empty((0, 0))) for name in Consensus.sends]
-        states = [tuple(map(aligned, arrays)) for _ in range(2)]
+        shown, states = self._last_stretch
+        if shown is not self.state:
+            arrays = [self.state.get(name, np.empty((0, 0))) for name in Consensus.sends]
+            states = [tuple(map(aligned, arrays)) for _ in range(2)]
         clock = np.array([first])
         try:
             played = play_stretch(
@@ -129,11 +132,13 @@ class Engine:
         finally:
             self.round = self._own.round = int(clock[0])
         if played:
+            states = states[::-1] if (last - first) % 2 else states
             sends, arms = self.scenario.sends, self.scenario.n_arms
             self.state, sent = (
                 {name: padded[:, :arms] for name, padded in zip(sends, state, strict=False)}
-                for state in (states[::-1] if (last - first) % 2 else states)
+                for state in states
             )
+            self._last_stretch = self.state, states
             self.inbox = Inbox(self._wiring, sent)
             self._show_round()
         return played

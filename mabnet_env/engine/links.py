@@ -35,8 +35,7 @@ class Links:
         self._rule = _FLOCKING if networks[0].directed else _LAPLACIAN if kappa else _METROPOLIS
         steps = [kappa / max(1, network.heard.max()) for network in networks] if kappa else []
         self._steps = np.repeat(np.array(steps, np.float64), size)
-        self._failure = 0.0
-        self._streams = np.empty(0, np.uint64)
+        self._failures = 0.0, np.empty(0, np.uint64), np.empty(0, np.uint32)
         self._shares = np.empty(len(self.heard))
 
     def fail_at_random(self, chance: float, seed: int, runs: Sequence[int]) -> None:
@@ -47,12 +46,13 @@ class Links:
             if not network.directed:
                 one, other = np.minimum(one, other), np.maximum(one, other)
             streams.append(branch(run_key(seed, run, Purpose.LINKS), one * network.size + other))
-        self._failure, self._streams = chance, np.concatenate(streams)
+        receivers = np.repeat(np.arange(len(self.heard), dtype=np.uint32), self.heard)
+        self._failures = chance, np.concatenate(streams), receivers
 
     @property
     def arrays(self) -> tuple[Any, ...]:
         """What `rewire` takes."""
-        return self.senders, self._failure, self._streams, self._rule, self._steps, self._shares
+        return self.senders, self._failures, self._rule, self._steps, self._shares
 
     def blank_wiring(self) -> Wiring:
         rows, arcs = len(self.heard), len(self.senders)
@@ -67,28 +67,35 @@ class Links:
 
 @kernel
 def rewire(active: np.ndarray, links: Any, wiring: Any, live_arcs: np.ndarray) -> None:
-    all_senders, failure, streams, rule, steps, shares = links
+    all_senders, (failure, streams, receivers), rule, steps, shares = links
     offsets, senders, weights, own_weights = wiring
-    if failure > 0:  # In a loop of its own, which runs in vector registers.
-        for arc in range(len(weights)):
-            weights[arc] = uniform(streams, arc) > failure
-    else:
-        weights[:] = 1.0
+    for arc in range(len(senders)):  # Without rows, so that it runs in vector registers.
+        senders[arc] = all_senders[arc]
+    for arc in range(len(streams)):
+        sender, receiver = senders[arc], receivers[arc]
+        senders[arc] = sender if uniform(streams, arc) > failure else receiver
+    if not active.all():
+        for row in range(len(active)):
+            for arc in range(offsets[row], offsets[row + 1]):
+                senders[arc] = senders[arc] if active[row] & active[senders[arc]] else row
+    # LLVM would unroll a `for` over a row's few arcs, which costs more than it saves.
     size = len(active) // len(live_arcs)
     for run in range(len(live_arcs)):
-        live_arcs[run] = 0
+        live = 0
         for row in range(run * size, (run + 1) * size):
-            heard = 0
-            for arc in range(offsets[row], offsets[row + 1]):
-                up = (weights[arc] > 0) & active[row] & active[all_senders[arc]]
-                senders[arc] = row + up * (np.int64(all_senders[arc]) - row)  # No branch to miss.
-                heard += up
+            heard, at, end = 0, offsets[row], offsets[row + 1]
+            while at < end:
+                heard += senders[at] != row
+                at += np.uint64(1)
             shares[row] = steps[row] if rule == _LAPLACIAN else 1.0 / (1.0 + heard)
-            live_arcs[run] += heard
+            live += heard
+        live_arcs[run] = live
     for row in range(len(active)):
-        total, share = 0.0, shares[row]
-        for arc in range(offsets[row], offsets[row + 1]):
-            weight = min(share, shares[senders[arc]]) if rule == _METROPOLIS else share
-            weights[arc] = weight = weight * (senders[arc] != row)
+        total, share, at, end = 0.0, shares[row], offsets[row], offsets[row + 1]
+        while at < end:
+            sender = senders[at]
+            weight = min(share, shares[sender]) if rule == _METROPOLIS else share
+            weights[at] = weight = weight * (sender != row)
             total += weight
+            at += np.uint64(1)
         own_weights[row] = 1.0 - total
