@@ -29,6 +29,14 @@ def best_times(works: dict[str, Callable[[], object]], repeats: int = 3) -> dict
     return times
 
 
+def paired_ratio(work: Callable[[], object], unit: Callable[[], object], pairs: int = 11) -> float:
+    """The median of times taken back to back, which holds while a machine's speed wanders."""
+    both = {"work": work, "unit": unit}
+    best_times(both, repeats=1)  # Compiles.
+    times = [best_times(both, repeats=1) for _ in range(pairs)]
+    return float(np.median([each["work"] / each["unit"] for each in times]))
+
+
 def yardstick() -> Callable[[], None]:
     """10,000 CSR products of 100 G(20, 0.5) graphs' weights with a (2000, 5) array."""
     env, blocks = mabnet_v0.parallel_env(), []

@@ -71,7 +71,7 @@ def carry_out(
 
 def announce_compiling() -> None:
     if not engine_is_compiled():
-        say_error("compiling the engine: this takes a few seconds, once after installing")
+        say_error("compiling the engine and policies: a few seconds each, once after installing")
 
 
 def report_failures(comparison: Comparison) -> int:
