@@ -146,6 +146,14 @@ def test_a_subclass_that_rewrites_act_is_obeyed():
     assert evaluate(Stubborn(), runs=1, shuffle_arms=False, **SMALL).mean_regret.mean == 0
 
 
+@pytest.mark.parametrize("kind", [staticmethod, classmethod])
+def test_act_batch_need_not_take_self(kind):
+    class Last:
+        act_batch = kind(lambda *given: np.full(len(given[-1]["counts"]), 4))
+
+    assert evaluate(Last, runs=1, shuffle_arms=False, **SMALL).pulls.tolist() == [[0, 0, 0, 0, 300]]
+
+
 def test_a_list_gives_each_agent_its_policy():
     arguments = {"graph": "empty(n=3)", "arms": [1, 0], "shuffle_arms": False, "max_cycles": 10}
     result = evaluate([lambda _: 0, lambda _: 1, "greedy"], runs=2, **arguments)

@@ -95,5 +95,7 @@ def _code_and_form(policy: Any) -> tuple[Any, Form]:
     plain = getattr(policy, "compiled_from", None) or getattr(method, "compiled_from", None)
     if plain:
         return getattr(getattr(type(policy), "index", plain), "__code__", None), Form.COMPILED
-    is_batch = method is not None and method is getattr(type(policy), "act_batch", None)
+    is_batch = method is not None and method is inspect.getattr_static(
+        type(policy), "act_batch", None
+    )
     return getattr(method, "__code__", None), Form.BATCH if is_batch else Form.PER_AGENT
