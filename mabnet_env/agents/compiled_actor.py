@@ -7,7 +7,8 @@ import numpy as np
 from mabnet_env.agents.actors import OnePolicy
 from mabnet_env.agents.compiled import CompiledFunction
 from mabnet_env.agents.compiled_calls import require_keys
-from mabnet_env.agents.compiled_rows import Code, CompiledRows, Private, mind_direction, snapshot
+from mabnet_env.agents.compiled_code import Code, snapshot
+from mabnet_env.agents.compiled_rows import CompiledRows, Private, mind_direction
 from mabnet_env.agents.policy import deciding_method
 from mabnet_env.compiler.diagnosis import CompileError
 from mabnet_env.core.errors import MabnetError, PolicyError, warn
@@ -24,6 +25,7 @@ class Compiled(OnePolicy):
     def _set_up(self, streams: Streams) -> None:
         self._policy = self._told(self._build(streams))
         self._private = Private(streams)
+        self._speaks = self._engine.scenario.free_messages and not self._mute
         self._load()
         mind_direction(self._policy, self._engine.scenario.graph.directed)
 
@@ -36,19 +38,20 @@ class Compiled(OnePolicy):
             rows.decide(self._policy)
         except Exception as error:
             raise self._retraced(rows, error) from None
-        frame, speaks = rows.frame, joint.messages is not None and not self._mute
-        if speaks and not frame.status[1] and frame.awake.any():
+        frame = rows.frame
+        if self._speaks and not frame.status[1] and frame.awake.any():
             what = 'under protocol "free", act with {"arm": ..., "message": ...}'
             raise self._failure(int(self._rows[frame.status[0]]), what)
-        self._write(joint, frame.arms, frame.messages if speaks else None)
+        self._write(joint, frame.arms, frame.messages if self._speaks else None)
 
     def play(self, rounds: int) -> None:
-        engine, rows = self._engine, self._observe()
+        engine, rows = self._engine, self._loaded or self._load()
         if not (rows.program and self._subset is None and engine.can_play(rows.keys)):
             super().play(rounds)
             return
         last = engine.round + rounds
-        while True:
+        while engine.round < last:
+            self._observe()
             stretch = min(last - engine.round, 1 + _STEPS_AT_A_TIME // engine.rows)
             try:
                 played = engine.play(stretch, rows.program.address, rows.frame, rows.keys)
@@ -56,16 +59,12 @@ class Compiled(OnePolicy):
                 raise self._retraced(rows, error) from None
             if not played:
                 self._write(JointAction(engine.scenario, engine.rows), rows.frame.arms, None)
-            if engine.round == last:
-                return
-            self._observe()
 
     def _load(self) -> CompiledRows:
         policy, scenario = self._policy, self._engine.scenario
         widths = {key: values.shape[1] for key, values in self._engine.visible.items()}
         widths |= dict.fromkeys(NEIGHBOR_KEYS, 1) | {"messages": scenario.message_size}
         slots = Observations(self._engine, self._subset).slots()
-        speaks = scenario.free_messages and not self._mute
         try:
             code = self._read_code()
             widths = {key: widths[key] for key in code.keys_among(observation_keys(scenario))}
@@ -75,7 +74,7 @@ class Compiled(OnePolicy):
                 require_memory(size, "the neighbours' slots", "pass pad_neighbors=False")
             rows = CompiledRows(
                 policy, code, self._private, widths, slots, scenario.n_arms,
-                scenario.message_size if speaks else 0,
+                scenario.message_size if self._speaks else 0,
             )  # fmt: skip
         except MabnetError as error:
             unknown_key = isinstance(error, CompileError) and "observation has no" in str(error)

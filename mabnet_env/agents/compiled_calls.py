@@ -6,8 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from mabnet_env.agents.compiled_rows import GIVEN_RNG, Code, CompiledRows, Private, mind_direction
-from mabnet_env.agents.policy import Observation, Policy, agent_streams, missing_key
+from mabnet_env.agents.compiled_code import GIVEN_RNG, Code
+from mabnet_env.agents.compiled_rows import CompiledRows, Private, mind_direction
+from mabnet_env.agents.policy import (
+    ONE_OBSERVATION,
+    Observation,
+    Policy,
+    agent_streams,
+    missing_key,
+)
 from mabnet_env.agents.user_code import own_traceback
 from mabnet_env.compiler.randomness import addresses
 from mabnet_env.core.errors import MabnetError, PolicyError, show
@@ -39,7 +46,7 @@ def call(
     try:
         counts = np.asarray(observation["counts"]).shape
     except (KeyError, TypeError, IndexError):
-        raise missing_key(policy, {}, "counts") from None
+        raise MabnetError(ONE_OBSERVATION) from None
     if len(counts) != 1 + batch or not counts[-1]:
         axes = "(rows, arms)" if batch else "(arms,)"
         raise MabnetError(f"counts must have the shape {axes}, not {counts}")
@@ -52,7 +59,7 @@ def call(
     if getattr(policy, "warn_if_directed", None) and "directed" in rows.views:
         mind_direction(policy, rows.views["directed"][0, 0])
     if rng is not None:
-        calls.draw_from(rng, rows)
+        calls.draw_from(rng)
     try:
         rows.decide(policy)
     except IndexError as error:
@@ -74,7 +81,7 @@ def require_keys(policy: Any, code: Code, widths: Mapping[str, int], n_arms: int
         expected = measure_protocol(need, n_arms)
         for key in code.keys_among(need.shows):
             if key not in widths:
-                raise missing_key(policy, {"counts"}, key)
+                raise missing_key(policy, key)
             if widths[key] != expected[key]:
                 raise MabnetError(
                     f"{type(policy).__name__} needs {key} of shape ({expected[key]},), as protocol "
@@ -122,7 +129,7 @@ class _Calls:
             np.concatenate(arrays, axis=None, out=rows.frame.values)
         return rows
 
-    def draw_from(self, rng: np.random.Generator, rows: CompiledRows) -> None:
+    def draw_from(self, rng: np.random.Generator) -> None:
         if not isinstance(rng, np.random.Generator):
             raise MabnetError(f"rng must be a NumPy Generator, not {show(rng)}")
         held = self.private.generators[GIVEN_RNG]

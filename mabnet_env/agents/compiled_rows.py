@@ -1,19 +1,16 @@
 """A compiled policy, set up for some agents: their parameters, memory and random draws."""
 
 import copy
-import inspect
-import operator
-from collections.abc import Iterable, Mapping
-from types import FunctionType
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from mabnet_env.agents.compiled_code import GIVEN_RNG, Code
 from mabnet_env.agents.memory import RecordAsMemory, as_cells, as_record, starting_memory
 from mabnet_env.agents.policy import argument_rng, bind
 from mabnet_env.compiler.program import FEW_ARMS, Plan, compile_plan
 from mabnet_env.compiler.randomness import addresses
-from mabnet_env.compiler.reach import Reach, as_function
 from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.core.kernels import JIT
 from mabnet_env.core.limits import require_memory
@@ -21,7 +18,6 @@ from mabnet_env.core.streams import Streams
 from mabnet_env.engine.frame import Frame
 from mabnet_env.engine.protocol_checks import NEIGHBOR_KEYS, NUMBER_KEYS
 
-GIVEN_RNG = "rng_argument"  # Seeded as for a plain function, and so not the same as self.rng.
 _REPLAYS = 20
 
 
@@ -32,65 +28,6 @@ class Private:
         self.streams = streams
         self.memory: np.ndarray | None = None
         self.generators: dict[str, list[np.random.Generator]] = {}
-
-
-class Code:
-    """A policy's function, and what it takes from the policy.
-
-    Args:
-        parameters: Those of a function. None means that it is a method of `policy`.
-
-    Attributes:
-        settings: The parameters or attributes that it reads, and that all agents share.
-    """
-
-    def __init__(
-        self, policy: Any, function: FunctionType, parameters: Mapping[str, Any] | None
-    ) -> None:
-        self.function, self.is_method = function, parameters is None
-        self.reach = Reach(function, policy if self.is_method else None)
-        names = list(inspect.signature(function).parameters)[1 + self.is_method :]
-        self.passed = {name: name for name in parameters or ()}
-        self.generators, self.has_memory, self.has_stream = [], False, False
-        if "rng" in names:
-            self.passed["rng"] = GIVEN_RNG
-            self.generators.append(GIVEN_RNG)
-        if "memory" in names and not self.is_method and "memory" not in self.passed:
-            self.passed["memory"], self.has_memory = "memory", True
-        self.settings = dict(parameters or {})
-        for name in self.reach.attributes:
-            self._sort(policy, name)
-        self._snapshot = [snapshot(value) for value in self.settings.values()]
-        self._immutable = all(map(operator.is_, self._snapshot, self.settings.values()))
-        for value in self.settings.values():
-            if _is_constant(value):
-                self.reach.describe(value)
-
-    def is_current(self, policy: Any, parameters: Mapping[str, Any] | None) -> bool:
-        """Whether its settings and globals are as they were."""
-        if parameters is None:
-            values = [getattr(policy, name) for name in self.settings]
-        else:
-            values = list(parameters.values())
-        unchanged = self._immutable and all(map(operator.is_, values, self.settings.values()))
-        return (unchanged or [*map(snapshot, values)] == self._snapshot) and self.reach.is_current()
-
-    def keys_among(self, keys: Iterable[str]) -> tuple[str, ...]:
-        return tuple(sorted(self.reach.strings.intersection(keys)))
-
-    def _sort(self, policy: Any, name: str) -> None:
-        found = inspect.getattr_static(policy, name, None)
-        getter = getattr(getattr(found, "fget", None), "__code__", None)
-        if getter and {"memory", "rng", "stream"} & {*getter.co_names}:  # It is read only once.
-            raise MabnetError(f"the property {name} differs between agents; make it a method")
-        if name == "stream" and hasattr(found, "__get__"):
-            self.has_stream = True
-        elif isinstance(found, np.random.Generator) or (name == "rng" and hasattr(found, "func")):
-            self.generators.append(name)
-        elif name == "memory" and isinstance(found, Mapping):
-            self.has_memory = True
-        elif hasattr(policy, name):
-            self.settings[name] = getattr(policy, name)
 
 
 class CompiledRows:
@@ -143,7 +80,6 @@ class CompiledRows:
         )
         parts = zip(widths.items(), np.split(self.frame.values, starts[1:]), strict=False)
         self.views = {key: part.reshape(-1, width) for (key, width), part in parts}
-        constants = {name: each for name, each in code.settings.items() if _is_constant(each)}
         others = (*NUMBER_KEYS, *NEIGHBOR_KEYS)
         plan = Plan(
             code.function, code.is_method, code.reach, code.passed, self.keys,
@@ -151,7 +87,7 @@ class CompiledRows:
             few_arms=n_arms <= FEW_ARMS,
             shared=shared.dtype,
             memory=None if memory is None else memory.dtype,
-            constants=constants,
+            constants=code.constants,
             generators=tuple(code.generators),
             has_stream=code.has_stream,
         )  # fmt: skip
@@ -207,22 +143,10 @@ class CompiledRows:
             return code.function(*agent, observation, **arguments)
 
 
-def snapshot(value: Any) -> Any:
-    """Something that compares equal only while the value is the same."""
-    if value is None or isinstance(value, int | float | str):
-        return value
-    cells = as_cells(value)
-    return id(value) if cells is None else (cells.shape, cells.dtype, cells.tobytes())
-
-
 def mind_direction(policy: Any, directed: Any) -> None:
     if (remark := getattr(policy, "warn_if_directed", None)) and directed:
         policy.warn_if_directed = None
         warn(remark)
-
-
-def _is_constant(value: Any) -> bool:
-    return value is None or isinstance(value, str) or as_function(value) is not None
 
 
 def _generator(policy: Any, name: str, state: np.ndarray) -> np.random.Generator:

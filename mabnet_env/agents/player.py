@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mabnet_env.agents.compiled import compiled
-from mabnet_env.agents.compiled_rows import snapshot
+from mabnet_env.agents.compiled_code import snapshot
 from mabnet_env.agents.memory import as_cells
 from mabnet_env.agents.mistakes import warn_of_unused_update
 from mabnet_env.agents.policy import deciding_method

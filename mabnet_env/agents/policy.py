@@ -2,7 +2,7 @@
 
 import copy
 import random
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, Self, TypeVar
 
@@ -16,6 +16,7 @@ from mabnet_env.protocols import Protocol, as_protocol
 
 Observation = Mapping[str, np.ndarray]
 T = TypeVar("T")
+ONE_OBSERVATION = "act takes one agent's observation: observations[agent]"
 
 
 class _Derived:
@@ -74,9 +75,11 @@ class Policy:
         try:
             actions = self.act_batch(LazyDict(observation, partial(_as_batch, observation)))
         except KeyError as missing:
-            if self.protocol is None and "counts" in observation:
+            if "counts" not in observation:
+                raise MabnetError(ONE_OBSERVATION) from None
+            if self.protocol is None:
                 raise
-            raise missing_key(self, observation, *missing.args[:1]) from missing
+            raise missing_key(self, *missing.args[:1]) from missing
         if isinstance(actions, dict):
             return {"arm": int(actions["arm"][0]), "message": actions["message"][0]}
         return int(actions[0])
@@ -126,9 +129,7 @@ def deciding_method(cls: type) -> Any:
     return next((vars(base)["__call__"] for base in cls.__mro__ if "__call__" in vars(base)), None)
 
 
-def missing_key(policy: Any, keys: Container[str], key: object = "") -> MabnetError:
-    if "counts" not in keys:
-        return MabnetError("act takes one agent's observation: observations[agent]")
+def missing_key(policy: Any, key: object = "") -> MabnetError:
     return MabnetError(
         f"{type(policy).__name__} needs protocol {as_protocol(policy.protocol).name!r}, but the "
         f"observation has no {key!r}; pass protocol=policy.protocol to the env"

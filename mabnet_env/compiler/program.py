@@ -138,7 +138,7 @@ def _prune(folder: Path) -> None:
 
 
 class _Loop:
-    """Fills in _LOOP. Members are (type, source) pairs; no text of the user's enters the source."""
+    """Fills in _LOOP. Members are (type, source) pairs. Of the user's text, only names enter it."""
 
     def __init__(self, plan: Plan, linker: Linker) -> None:
         self._names: dict[str, Any] = {
@@ -174,11 +174,12 @@ class _Loop:
         start, width = f"start{index}", f"width{index}"
         self._setup.append(f"{start}, {width} = layout[{index}, 0], layout[{index}, 1]")
         width = "n_arms" if key in plan.per_arm else width
-        if key in NUMBER_KEYS:
-            return types.float32[
-                ::1
-            ], "boxed(t)" if key == "round" else f"boxed(values[np.uint64({start} + row)])"
         kind, first, shape = types.float32[::1], "row", f"({width},)"
+        if key in NUMBER_KEYS:
+            return (
+                kind,
+                "boxed(t)" if key == "round" else f"boxed(values[np.uint64({start} + row)])",
+            )
         if key in NEIGHBOR_KEYS:
             first, shape = "slots[row]", "(slots[row + 1] - slots[row],)"
         if key == "messages":
