@@ -7,6 +7,7 @@
 | `max_cycles`    | 10000                | rounds in an episode                                   |
 | `protocol`      | `"consensus"`        | spec or `Protocol`                                     |
 | `initial_pulls` | `True`               | whether waking gives one free sample of each arm       |
+| `unlucky_start` | 0                    | chance that the best arm's free sample is its lowest   |
 | `shuffle_arms`  | `None`               | `None` shuffles the default arms only                  |
 | `start_rounds`  | all 0                | the round at which each agent wakes                    |
 | `stop_rounds`   | never                | the round at which each agent leaves for good          |

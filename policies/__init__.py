@@ -14,7 +14,7 @@ from .learned import DQN, PPO
 from .relay_ucb import RelayUCB
 from .resilient_ucb import ResilientUCB
 from .solo import KLUCB, UCB1, Random
-from .thompson import CensusThompson, DecentralizedThompson, PushThompson, Thompson
+from .thompson import CensusThompson, DecentralizedThompson, PooledThompson, PushThompson, Thompson
 from .ucb_network import UCBNetwork
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "EpsilonGreedy",
     "GosInE",
     "Greedy",
+    "PooledThompson",
     "PushThompson",
     "Random",
     "RelayUCB",

@@ -1,4 +1,4 @@
-"""Thompson sampling: alone, told the number of agents, or estimating it."""
+"""Thompson sampling: alone, told the number of agents, estimating it, or centralised."""
 
 from typing import Any
 
@@ -87,6 +87,20 @@ class PushThompson(IndexPolicy):
         if self.stream.random() < self.chance:
             return _posterior_draw(n, s, self.stream)
         return (1 + s) / (2 + n)
+
+
+class PooledThompson(IndexPolicy):
+    """Centralised Thompson sampling, on every honest agent's samples at once.
+
+    It needs no links, so it is the yardstick for policies that do, and is never ranked.
+    """
+
+    protocol = "pooled"
+    counts_key = "pooled_counts"
+
+    def index(self, observation: Observation, arm: int) -> float:
+        n, s = observation["pooled_counts"][arm], observation["pooled_sums"][arm]
+        return _posterior_draw(n, s, self.stream)
 
 
 def _posterior_draw(n: Any, s: Any, stream: Any) -> float:

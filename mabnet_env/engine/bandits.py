@@ -12,6 +12,7 @@ from mabnet_env.problem.rewards import Tables, reward
 from mabnet_env.protocols.own import History
 
 _HONEST, _FLIP, _PROMOTE = range(3)
+_LOWEST_DRAW = 2.0**-53
 
 
 class Bandits:
@@ -38,6 +39,7 @@ class Bandits:
         faults = np.where(self.honest, _HONEST, fault).astype(np.int8).ravel()
         self._faults = faults if scenario.faulty else faults[:0], self.means.argmin(axis=1)
         self._initial = Streams.of(seed, runs, Purpose.INITIAL_PULLS, agents).states
+        self._bad_luck = scenario.unlucky_start * (self.gaps == 0)
         self._payouts = (*scenario.arms.tables, scenario.arms.table_of, self.order, self.means)
         rewards = Streams.of(seed, runs, Purpose.REWARDS, agents).states
         previous_arms = np.zeros(rows, np.int64)
@@ -46,7 +48,10 @@ class Bandits:
     def pull_each_once(self, waking: np.ndarray) -> None:
         """The paper's time 0, which is outside the regret."""
         counts, sample_means = self.history[:2]
-        _pull_each_once(waking, self._initial, *self._payouts, self._faults, counts, sample_means)
+        _pull_each_once(
+            waking, self._initial, *self._payouts, self._bad_luck, self._faults, counts,
+            sample_means,
+        )  # fmt: skip
 
     def pull(self, arms: np.ndarray, active: np.ndarray) -> bool:
         """Play a round. If an arm is out of range, change nothing and return False."""
@@ -99,6 +104,7 @@ def _pull_each_once(
     table_of: np.ndarray,
     order: np.ndarray,
     means: np.ndarray,
+    bad_luck: np.ndarray,
     faults: Any,
     counts: np.ndarray,
     sample_means: np.ndarray,
@@ -110,7 +116,10 @@ def _pull_each_once(
             for arm in range(means.shape[1]):
                 table = table_of[min(agent, len(table_of) - 1), order[run, arm]]
                 counts[row, arm] = 1.0
-                paid = reward(tables, table, means[run, arm], uniform(streams, row))
+                # With chance `bad`, the lowest quantile. Otherwise u is uniform once more.
+                u, bad = uniform(streams, row), bad_luck[run, arm]
+                u = (u - bad) / (1.0 - bad) if u > bad else _LOWEST_DRAW
+                paid = reward(tables, table, means[run, arm], u)
                 sample_means[row, arm] = _believed(faults, run, row, arm, paid)
 
 

@@ -11,7 +11,7 @@ from mabnet_env.core.kernels import JIT
 from mabnet_env.core.lanes import aligned, with_room
 from mabnet_env.core.streams import Purpose, Streams
 from mabnet_env.engine.bandits import Bandits
-from mabnet_env.engine.facts import count_listeners, tell
+from mabnet_env.engine.facts import count_listeners, pool_samples, tell
 from mabnet_env.engine.frame import Frame
 from mabnet_env.engine.post import Post
 from mabnet_env.engine.protocol_checks import (
@@ -26,7 +26,7 @@ from mabnet_env.engine.stretch import MOVING_KEYS, play_stretch
 from mabnet_env.protocols import Consensus, Silence
 from mabnet_env.protocols.base import State
 from mabnet_env.protocols.inbox import Inbox
-from mabnet_env.protocols.own import Own
+from mabnet_env.protocols.own import ALL_SAMPLES, Own
 
 
 class Engine:
@@ -92,6 +92,7 @@ class Engine:
         self.inbox = self.post.exchange(self.round, self.active, sent, to)
         if self.round in self._turning_rounds:
             self._count_listeners()
+        self._pool_samples()
         with _ignoring_sleepers() if len(self._asleep) else nullcontext():
             state = protocol.update(self.state, self._own, self.inbox)
         self.state = state if self._trusted else self._checked(state, self._seen_widths)
@@ -173,6 +174,10 @@ class Engine:
         if "listeners" in self._protocol.knows:
             self._facts["listeners"] = count_listeners(self.post.links, self._due())
 
+    def _pool_samples(self) -> None:
+        if ALL_SAMPLES in self._protocol.knows:
+            self._facts[ALL_SAMPLES] = pool_samples(self.bandits.history, self.bandits.honest)
+
     def _checked(self, state: State, widths: Mapping[str, int]) -> State:
         adopted = adopt(self._protocol, state, self.rows)
         require_widths(self._protocol, adopted, widths, self.round)
@@ -186,6 +191,7 @@ class Engine:
         waking = self.active & np.tile(scenario.start_rounds == self.round, runs)
         if scenario.initial_pulls:
             self.bandits.pull_each_once(waking)
+        self._pool_samples()
         with _ignoring_sleepers():
             fresh = self._protocol.start(self._own)
         fresh = self._checked(fresh, {name: values.shape[1] for name, values in self.state.items()})

@@ -1,11 +1,11 @@
-"""Checks of the arguments on latency, on when agents take part, and on which are faulty."""
+"""Checks of the arguments on latency, on when and how agents start, and on which are faulty."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from mabnet_env.core.checks import whole
+from mabnet_env.core.checks import real, whole
 from mabnet_env.core.errors import MabnetError, show, unknown
 from mabnet_env.core.limits import MAX_ROUNDS
 
@@ -74,6 +74,13 @@ def check_fault(fault: Any) -> str:
     if not isinstance(fault, str) or fault not in FAULTS:
         raise unknown("fault", fault, FAULTS)
     return fault
+
+
+def check_unlucky_start(chance: Any, initial_pulls: bool) -> float:
+    checked = real("unlucky_start, a chance,", chance, 0, 1)
+    if checked and not initial_pulls:
+        raise MabnetError("unlucky_start spoils the initial pulls, so it needs initial_pulls=True")
+    return checked
 
 
 def _agent(agent: Any, n_agents: int) -> int:

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import ArpackNoConvergence, eigs
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.engine.links import Links
 from mabnet_env.problem.network import Network
+from mabnet_env.protocols.own import ALL_SAMPLES, History
 
 _DENSE_UP_TO = 2000
 
@@ -34,11 +35,21 @@ def count_listeners(links: Links, active: np.ndarray) -> np.ndarray:
     return np.bincount(links.senders, active[links.receivers], len(active))[:, None].astype(float)
 
 
-def made_up(knows: Sequence[str], n_agents: int) -> dict[str, np.ndarray]:
+def pool_samples(history: History, honest: np.ndarray) -> np.ndarray:
+    """(rows, 2 arms) the counts, then the reward sums, of the honest agents of each row's run."""
+    by_agent = (*honest.shape, -1)
+    counts, means = history.counts.reshape(by_agent), history.sample_means.reshape(by_agent)
+    totals = [np.einsum("ra,rak->rk", 1.0 * honest, each) for each in (counts, counts * means)]
+    return np.repeat(np.hstack(totals), honest.shape[1], axis=0)
+
+
+def made_up(knows: Sequence[str], n_agents: int, n_arms: int) -> dict[str, np.ndarray]:
     """Facts for a rehearsal on four rows. Only N is true, since a width may depend on it."""
     ids = np.arange(4) % n_agents
     facts = {"N": n_agents, "id": ids, "rho2": 0.5, "out-degree": 1, "listeners": 1}
-    return {fact: np.full(4, each, float)[:, None] for fact, each in facts.items() if fact in knows}
+    told = {fact: np.full(4, each, float)[:, None] for fact, each in facts.items()}
+    told[ALL_SAMPLES] = np.ones((4, 2 * n_arms))
+    return {fact: values for fact, values in told.items() if fact in knows}
 
 
 def second_eigenvalue(network: Network) -> float:

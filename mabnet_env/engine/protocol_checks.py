@@ -120,7 +120,7 @@ def _rehearse(
     protocol = copy.deepcopy(protocol)
     seeds = np.array([10 * variant, 1, 10 * variant + 2, 3], np.uint64)
     luck, history = Streams(seeds + np.uint64(100)), History.blank(4, n_arms)
-    own = Own(history, Streams(seeds), made_up(protocol.knows, n_agents))
+    own = Own(history, Streams(seeds), made_up(protocol.knows, n_agents, n_arms))
     history.counts[:] = 1
     history.sample_means[:] = luck.uniform(n_arms)
     state = adopt(protocol, protocol.start(own), 4)

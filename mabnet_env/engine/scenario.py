@@ -39,9 +39,11 @@ class Scenario:
         stop_rounds: Sequence[int | float | None] | np.ndarray | None = None,
         faulty: int | Sequence[int] | None = None,
         fault: str = "flip",
+        unlucky_start: float = 0.0,
     ) -> None:
         self.max_cycles = check_max_cycles(max_cycles)
         self.initial_pulls = flag("initial_pulls", initial_pulls)
+        self.unlucky_start = conditions.check_unlucky_start(unlucky_start, self.initial_pulls)
         self.shuffle_arms = (
             arms is None if shuffle_arms is None else flag("shuffle_arms", shuffle_arms)
         )

@@ -6,16 +6,17 @@ from mabnet_env.protocols.base import Protocol
 from mabnet_env.protocols.census import Census
 from mabnet_env.protocols.consensus import Consensus
 from mabnet_env.protocols.free import Free
+from mabnet_env.protocols.pooled import Pooled
 from mabnet_env.protocols.push_sum import PushSum
 from mabnet_env.protocols.samples import Samples
 from mabnet_env.protocols.silence import Silence
 from mabnet_env.protocols.totals import Totals
 
-__all__ = ["Census", "Consensus", "Free", "PushSum", "Samples", "Silence", "Totals"]
+__all__ = ["Census", "Consensus", "Free", "Pooled", "PushSum", "Samples", "Silence", "Totals"]
 
 PROTOCOLS: dict[str, type[Protocol]] = {
     protocol.name: protocol
-    for protocol in (Consensus, Totals, Samples, Census, PushSum, Silence, Free)
+    for protocol in (Consensus, Totals, Samples, Census, PushSum, Pooled, Silence, Free)
 }
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from mabnet_env.core.errors import MabnetError, unknown
 from mabnet_env.core.streams import Streams
 
-FACTS = ("N", "id", "rho2", "out-degree", "listeners")
+ALL_SAMPLES = "all samples"
+FACTS = ("N", "id", "rho2", "out-degree", "listeners", ALL_SAMPLES)
 
 
 class History(NamedTuple):
@@ -72,6 +73,9 @@ class Own:
         "N" is the number of agents, "id" the agent's index, and "rho2" the second eigenvalue of
         the mixing weights. "out-degree" counts the agents that have a link from this one, and
         "listeners" those of them that are awake in the coming round.
+
+        "all samples" is (rows, 2 arms): the counts, then the reward sums, of all honest agents
+        together. It makes a protocol centralised, so that its policies are never ranked.
         """
         if fact not in FACTS:
             raise unknown("fact", fact, FACTS)
