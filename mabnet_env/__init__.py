@@ -16,7 +16,8 @@ from mabnet_env.files.reward_logs import read_arms
 from mabnet_env.protocols import Protocol
 from mabnet_env.results.comparison import Comparison, load_results
 from mabnet_env.results.result import Result
-from mabnet_env.running.evaluation import compare, evaluate
+from mabnet_env.running.evaluation import compare, evaluate, run_suite
+from mabnet_env.running.stress import stress
 
 __all__ = [
     "Comparison",
@@ -40,6 +41,8 @@ __all__ = [
     "protocols",
     "read_arms",
     "read_graph",
+    "run_suite",
+    "stress",
     "theory",
 ]
 

@@ -63,6 +63,12 @@ def test_own_policy(example):
     assert saved["NeighborlyThompson"].difference(saved["dec-ucb1"]).high < 0
 
 
+def test_rank_and_stress(example):
+    (rival, _), _, (own, _), *_ = example("rank_and_stress.py")
+    assert rival < own
+    assert "hasty" in Path("rank.html").read_text("utf-8")
+
+
 def test_custom_protocol(example):
     (together, margin), (alone, other_margin) = example("custom_protocol.py")
     assert together + margin < alone - other_margin

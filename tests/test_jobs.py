@@ -255,6 +255,16 @@ def test_format_2_opens_whole(mabnet):
     assert result.mean_regret.mean == result.final_regret[:, :2].mean()
     assert mabnet("report", FIXTURES / "results-v2.npz", "--out", "page.html")[0] == 0
     assert "Latency: 1." in Path("page.html").read_text("utf-8")
+    assert str(result.stuck_share) == "-"  # Not known, which is not the same as none.
+
+
+def test_format_3_opens_whole(mabnet):
+    saved = load_results(FIXTURES / "results-v3.npz")
+    assert saved.header["focus"] == ["worst"]
+    assert saved["path", "worst"].stuck.tolist() == [1, 1]
+    assert list(saved.scores()) == ["thompson", "worst"]
+    assert mabnet("report", FIXTURES / "results-v3.npz", "--out", "page.html")[0] == 0
+    assert "Rank 2 of 2" in Path("page.html").read_text("utf-8")
 
 
 def test_damaged_and_newer_results(folder):
@@ -263,9 +273,9 @@ def test_damaged_and_newer_results(folder):
         Path("cut.npz").write_bytes(content[:size])
         with pytest.raises(MabnetError, match="truncated"):
             load_results("cut.npz")
-    header = json.dumps({"kind": "results", "format": 3}).encode()
+    header = json.dumps({"kind": "results", "format": 4}).encode()
     np.savez("new.npz", header=np.frombuffer(header, np.uint8))
-    with pytest.raises(MabnetError, match=r"format version 3.*upgrade"):
+    with pytest.raises(MabnetError, match=r"format version 4.*upgrade"):
         load_results("new.npz")
     np.savez("pickled.npz", header=np.array([{}]))
     with pytest.raises(MabnetError, match="not a mabnet results file"):

@@ -66,6 +66,28 @@ def read_policy(
     return label, partial(_make, label, source, arguments, files), digests
 
 
+def relocated(spec: str, folder: Path) -> str:
+    """A spec with the files that it names given relative to `folder`, not to the working one."""
+
+    def moved(name: Any) -> Any:
+        if not (isinstance(name, str) and os.path.isfile(name)):
+            return name
+        try:
+            return Path(os.path.relpath(os.path.abspath(name), folder.resolve())).as_posix()
+        except ValueError:  # They are on different drives.
+            return Path(name).resolve().as_posix()
+
+    text = spec.strip()
+    if Path(text).suffix in _SAVED_MODELS:
+        return str(moved(text))
+    user_code = _USER_CODE.fullmatch(text)
+    name, arguments = parse_spec(user_code[2] if user_code else text)
+    if user_code:
+        place, as_file = user_code[1], user_code[1].replace(".", "/") + ".py"
+        name = f"{moved(as_file if os.path.isfile(as_file) else place)}:{name}"
+    return format_spec(name, {key: moved(value) for key, value in arguments.items()})
+
+
 def make_policy(spec: str, seed: int | None = None) -> Any:
     """The policy that a spec names, such as `dec-ucb1(beta=0.1)`, for a loop of your own."""
     return read_policy(spec)[1](seed)

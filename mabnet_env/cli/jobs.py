@@ -2,7 +2,6 @@
 
 import argparse
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,32 +14,39 @@ from mabnet_env.presentation.terminal import say, say_error
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.store import Store, fingerprint
 from mabnet_env.running.evaluation import MAX_WORKERS
-from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.experiment import AUTO, AUTO_CAP, Experiment
 from mabnet_env.running.experiment_file import SETTINGS
 from mabnet_env.running.job import Job
+
+ALL_CORES = "one for each core, up to 8"
+
+
+def workers_or_cores(arguments: argparse.Namespace) -> int:
+    import joblib
+
+    return int(min(joblib.cpu_count(), 8) if arguments.workers is None else arguments.workers)
+
+
+def _runs(text: str) -> int | str:
+    try:
+        return AUTO if text.lower() == AUTO else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"invalid int value: {text!r}; or write {AUTO}") from None
 
 
 def add_job_flags(parser: argparse.ArgumentParser, runs: str, workers: str) -> None:
     add = parser.add_argument
     add("--max-cycles", type=int, metavar="T", help="rounds in a run (default: 10000)")
-    add("--runs", type=int, metavar="R", help=f"independent runs (default: {runs})")
+    add(
+        "--runs", type=_runs, metavar="R|auto",
+        help=f"independent runs, or auto to play on until a winner is settled (default: {runs})",
+    )  # fmt: skip
+    add("--max-runs", type=int, metavar="R", help=f"the cap of --runs auto (default: {AUTO_CAP})")
     add("--seed", type=int, help="seeds every instance and policy (default: 0)")
     add("--workers", type=int, metavar="W", help=f"processes (default: {workers})")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     add("--out", type=Path, metavar="DIR", help="where results go (default: a folder in results/)")
     add("--overwrite", action="store_true", help="replace the results that DIR holds")
-
-
-def overridden(document: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """An experiment with settings from the command line in every scenario. Its name says so."""
-    if not settings:
-        return dict(document)
-    scenarios = []
-    for table in document["scenario"] or [{}]:
-        for key in set(settings) & set(table.get("sweep", {})):
-            raise MabnetError(f"the experiment sweeps over {key}, so a flag cannot set it")
-        scenarios.append({**table, **settings})
-    return {**document, "name": f"{document['name']} (modified)", "scenario": scenarios}
 
 
 def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -62,7 +68,17 @@ def carry_out(
     job = Job(experiment, Store(folder, experiment.configuration, arguments.overwrite))
     if job.finished_runs:
         say_error(f"resuming: {job.finished_runs:,} of {job.total_runs:,} runs are in {folder}")
-    announce_compiling()
+    if shipped := {policy for _, policy in job.shipped}:
+        say_error(
+            f"using the shipped scores of {len(shipped)} built-in policies; --replay plays them"
+        )
+    settings = experiment.configuration["scenarios"].values()
+    if cap := max(each.get("max_runs", 0) for each in settings):
+        say_error(
+            f"playing until a winner is settled, up to {cap:,} runs; --max-runs sets that cap"
+        )
+    if job.finished_runs < job.total_runs:
+        announce_compiling()
     with ProgressBar("running", job.total_runs, job.finished_runs).shown() as bar:
         comparison = job.run(workers, arguments.scheduler, bar.advance)
     export_csv(comparison, folder)
@@ -76,6 +92,9 @@ def announce_compiling() -> None:
 
 def report_failures(comparison: Comparison) -> int:
     failed = [pair for pair in comparison.header["pairs"] if pair["status"] == "failed"]
+    places: dict[str, list[str]] = {}
     for pair in failed:
-        say_error(f"error in {pair['scenario']}: {pair['reason']}", keep_lines=True)
+        places.setdefault(pair["reason"], []).append(pair["scenario"])
+    for reason, scenarios in places.items():
+        say_error(f"error in {', '.join(scenarios)}: {reason}", keep_lines=True)
     return 1 if failed else 0

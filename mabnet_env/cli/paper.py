@@ -6,22 +6,20 @@ from mabnet_env.cli import jobs
 from mabnet_env.presentation.tables import claims
 from mabnet_env.presentation.terminal import say, say_all
 from mabnet_env.running.experiment import Experiment
-from mabnet_env.running.experiment_file import SHIPPED, read_experiment
+from mabnet_env.running.experiment_file import SHIPPED, overridden, read_experiment
 
 HELP = "reproduce every simulation figure of the paper, and test its claims"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    jobs.add_job_flags(parser, runs="the paper's", workers="one for each core, up to 8")
+    jobs.add_job_flags(parser, runs="the paper's", workers=jobs.ALL_CORES)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    import joblib
-
     from mabnet_env.presentation.plots import save_plots  # matplotlib is slow to import.
 
-    document = jobs.overridden(read_experiment(SHIPPED["paper"]), jobs.given_settings(arguments))
-    workers = min(joblib.cpu_count(), 8) if arguments.workers is None else arguments.workers
+    document = overridden(read_experiment(SHIPPED["paper"]), jobs.given_settings(arguments))
+    workers = jobs.workers_or_cores(arguments)
     comparison, folder = jobs.carry_out(
         Experiment(document, SHIPPED["paper"].parent), arguments, workers
     )

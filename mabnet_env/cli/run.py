@@ -14,7 +14,13 @@ from mabnet_env.presentation.tables import claims, rankings
 from mabnet_env.presentation.terminal import say, say_all
 from mabnet_env.problem.arms import is_list_of_means
 from mabnet_env.running.experiment import Experiment
-from mabnet_env.running.experiment_file import locate, read_experiment
+from mabnet_env.running.experiment_file import (
+    QUICK_RUNS,
+    locate,
+    overridden,
+    read_experiment,
+    with_policies,
+)
 
 HELP = "compare policies on the same instances"
 _DEFAULT_POLICIES = ("dec-klucb", "dec-ucb1", "klucb", "ucb1")
@@ -23,7 +29,7 @@ _DEFAULT_RUNS = 20
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("experiment", nargs="?", help="a TOML experiment file, or standard-v1 for the suite")
+    add("experiment", nargs="?", help="a TOML experiment file, or standard-v2 for the suite")
     add(
         "--policy", action="append", default=[], metavar="SPEC",
         help="a name from `mabnet list`, my_file.py:name, module:name or a trained model; "
@@ -33,6 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--graph", metavar="SPEC|FILE", help="such as 'cycle(n=20)' (default: 'gnp(n=20, p=0.5)')")
     add("--arms", metavar="SPEC|FILE", help="or Bernoulli means, as 0.6,0.5 (default: truncnorm)")
     jobs.add_job_flags(parser, runs=str(_DEFAULT_RUNS), workers="1")
+    add("--quick", action="store_true", help=f"a first look, on {QUICK_RUNS} runs of each scenario")
+    add("--replay", action="store_true", help="play a suite's built-in policies too")
     add("--theory", action="store_true", help="add the asymptotic bounds to the plot")
     add = parser.add_argument_group("the environment").add_argument
     add("--protocol", metavar="SPEC", help="(default: the one that each policy needs)")
@@ -49,6 +57,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--stop-rounds", metavar="A,B,...", help="the round at which each leaves, or none")
     add("--faulty", metavar="COUNT|[A,B,...]", help="agents that misbehave: drawn, or listed")
     add("--fault", metavar="flip|promote", help="how they misbehave (default: flip)")
+    add(
+        "--unlucky-start", type=float, metavar="P",
+        help="chance that an agent's initial pull of the best arm pays the least that it can",
+    )  # fmt: skip
     off: dict[str, Any] = {"action": "store_const", "const": False}
     add("--no-initial-pulls", dest="initial_pulls", help="start cold", **off)
     add("--no-shuffle-arms", dest="shuffle_arms", help="keep the arms in the order given", **off)
@@ -70,6 +82,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
     if plots := save_plots(comparison, folder, arguments.theory):
         say(f"Plot: {plots[0]}" + (f" and {len(plots) - 1} more" if plots[1:] else ""))
+    if comparison.tracks:
+        say(f"Report: {comparison.report(folder / 'report.html')}")
     say(f"Results and CSV files: {folder}")
     return jobs.report_failures(comparison)
 
@@ -87,6 +101,8 @@ def _numbers(key: str, text: str) -> Any:
 
 def _experiment(arguments: argparse.Namespace) -> Experiment:
     settings = jobs.given_settings(arguments)
+    if arguments.quick and settings.setdefault("runs", QUICK_RUNS) != QUICK_RUNS:
+        raise MabnetError(f"--quick plays {QUICK_RUNS} runs; drop either it or --runs")
     if os.path.isfile(arguments.schedule or "") and arguments.experiment:
         # An experiment's paths are relative to its file, and a flag's are not.
         arguments.schedule = settings["schedule"] = os.path.abspath(arguments.schedule)
@@ -110,8 +126,7 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
             "an experiment file sets its own graphs and arms; drop --graph and --arms"
         )
     path = locate(arguments.experiment)
-    document = jobs.overridden(read_experiment(path), settings)
-    listed = [table["spec"] for table in document["policy"] if set(table) == {"spec"}]
-    added = [{"spec": spec, "folder": Path()} for spec in arguments.policy if spec not in listed]
-    document["policy"] = document["policy"] + added
-    return Experiment(document, path.parent, arguments.compile)
+    remark = "quick" if arguments.quick and len(settings) == 1 else "modified"
+    document = overridden(read_experiment(path), settings, remark)
+    document = with_policies(document, [{"spec": spec} for spec in arguments.policy])
+    return Experiment(document, path.parent, arguments.compile, arguments.replay)

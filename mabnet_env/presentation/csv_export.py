@@ -9,14 +9,20 @@ from typing import TYPE_CHECKING, Any
 
 from mabnet_env.core.archive import atomic
 from mabnet_env.presentation.tidy import TABLES
+from mabnet_env.statistics.scores import FAULTY, MAIN
 
 if TYPE_CHECKING:
     from mabnet_env.results.comparison import Comparison
 
 
 def export_csv(comparison: "Comparison", folder: Path) -> None:
+    wanted = {
+        "claims": comparison.header["claims"],
+        "scores": MAIN in comparison.tracks,
+        "scores-faulty": FAULTY in comparison.tracks,
+    }
     for name, rows in TABLES.items():
-        if name != "claims" or comparison.header["claims"]:
+        if wanted.get(name, True):
             write_csv(folder / f"{name}.csv", rows(comparison))
 
 

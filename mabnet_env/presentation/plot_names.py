@@ -7,9 +7,11 @@ from typing import Any
 
 
 def plot_names(header: Mapping[str, Any]) -> list[str]:
-    """The plots' file names: the experiment's own figures, or else one for each scenario."""
+    """The plots' file names: the experiment's own figures, the scores, or one for each scenario."""
     if header["figures"]:
         return [Path(figure["name"]).name for figure in header["figures"]]
+    if header["configuration"].get("scored"):
+        return ["scores"]
     if len(header["scenarios"]) == 1:
         return ["regret"]
     return [

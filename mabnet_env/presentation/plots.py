@@ -16,9 +16,12 @@ from matplotlib.text import Text
 from mabnet_env import theory
 from mabnet_env.adapters.drawing import draw_network
 from mabnet_env.core.archive import atomic
+from mabnet_env.presentation import captions
 from mabnet_env.presentation.plot_names import plot_names
+from mabnet_env.presentation.styles import leading_policies, styles
 from mabnet_env.problem.network import from_arcs
 from mabnet_env.statistics.estimates import Estimate, margin
+from mabnet_env.statistics.scores import YARDSTICK
 from mabnet_env.statistics.series import select
 from mabnet_env.statistics.standings import ranking
 
@@ -29,12 +32,18 @@ if TYPE_CHECKING:
 PAGE: dict[str, Any] = {"figsize": (6.4, 4.0), "layout": "constrained"}
 _COLORS = colormaps["tab10"](np.arange(10))
 _LINES = ("-", "--", "-.")
+_BOUND: dict[str, Any] = {"linewidth": 0.6, "marker": "x", "markersize": 4, "markevery": 0.08}
+_MOST_BANDS = 5  # With more curves than this, only the user's policies get one.
 _LOG_FROM = 40  # The ratio of largest to smallest regret beyond which a linear axis hides some.
 
 
 def save_plots(comparison: "Comparison", folder: Path, with_theory: bool = False) -> list[Path]:
-    """The experiment's own figures as PNG and PDF, or else a regret plot of each scenario."""
+    """The experiment's own figures as PNG and PDF, or else its scores or each scenario's regret."""
     header, written = comparison.header, []
+    if comparison.tracks and not header["figures"]:
+        with atomic(path := folder / f"{plot_names(header)[0]}.png") as file:
+            file.write(encode(draw_scores(comparison)))
+        return [path]
     defaults = [whole_scenario(comparison, name) for name in header["scenarios"]]
     for name, selection in zip(plot_names(header), header["figures"] or defaults, strict=True):
         if not has_content(comparison, selection):
@@ -58,12 +67,14 @@ def has_content(comparison: "Comparison", selection: Mapping[str, Any]) -> bool:
 
 
 def draw(comparison: "Comparison", selection: Mapping[str, Any], panel: Any = None) -> Figure:
-    figure, axes = _canvas(selection.get("title", selection["scenario"]), panel)
+    header, scenario = comparison.header, selection["scenario"]
+    title = selection.get("title", scenario)
     if selection["show"] == "graph":
-        _draw_graph(
-            axes, comparison.header["scenarios"][selection["scenario"]], selection["groups"]
-        )
+        figure, axes = _canvas(title, panel)
+        _draw_graph(axes, header["scenarios"][scenario], selection["groups"])
     else:
+        setting, runs = captions.setting(header, scenario), captions.runs_played(header, scenario)
+        figure, axes = _canvas(title, panel, f"{setting}; runs: {runs:,}")
         _draw_curves(axes, comparison, selection)
     return figure
 
@@ -81,23 +92,25 @@ def draw_result(figure: Figure, result: "Result") -> None:
     _finish(axes, entries, [])
 
 
-def by_degree(comparison: "Comparison", scenario: str) -> Figure:
-    figure, axes = _canvas("Regret by degree")
-    entries, largest = [], []
-    for policy, result, _, _ in ranking(comparison, scenario)[::-1]:
-        estimates = result.regret_by_degree()
-        mean, _, high = np.array(list(estimates.values())).T
-        style = _style(_position(comparison, scenario, policy))
-        bars = axes.errorbar(list(estimates), mean, high - mean, marker="o", markersize=3, **style)
-        entries.append((bars[0], policy))
-        largest.append(mean.max())
-    axes.set(xlabel="neighbours, self included", ylabel="regret (bars: 95% interval)")
-    if axes.get_xlim()[1] > 100:
-        axes.set_xscale("log")
-        _plain_ticks(axes.xaxis)
-    else:
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-    _finish(axes, entries, largest)
+def draw_scores(comparison: "Comparison", panel: Any = None) -> Figure:
+    """The first track's scores, best at the top."""
+    name, track = next(iter(comparison.tracks.items()))
+    figure, axes = _canvas(f"{comparison.header['name']}, {name} track", panel)
+    figure.set_figheight(1.4 + 0.21 * max(6, len(track.scores)))
+    looks, leading = styles(comparison.header["configuration"]), leading_policies(comparison.header)
+    for place, row in enumerate(track.scores):
+        color = looks[row.policy].color
+        axes.plot([row.score.low, row.score.high], [place, place], color=color)
+        axes.plot(row.score.mean, place, "o", markersize=4, color=color)
+    axes.set_yticks(range(len(track.scores)), [row.policy[-40:] for row in track.scores], size=9)
+    for label, row in zip(axes.get_yticklabels(), track.scores, strict=True):
+        label.set_fontweight("bold" if row.policy in leading else "normal")
+    axes.axvline(1, color="black", linestyle="--", linewidth=1)
+    axes.set(xscale="log", xlabel=f"regret relative to {YARDSTICK} (bar: 95% interval)")
+    axes.invert_yaxis()
+    _plain_ticks(axes.xaxis)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
     return figure
 
 
@@ -128,10 +141,17 @@ def encode(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     return stream.getvalue()
 
 
-def _canvas(title: str, panel: Any = None) -> tuple[Figure, Any]:
+def _canvas(title: str, panel: Any = None, caption: str = "") -> tuple[Figure, Any]:
     figure = Figure(**PAGE) if panel is None else panel
     axes = figure.subplots()
-    axes.set_title(textwrap.fill(title[:200], 62), fontsize=11, parse_math=False)
+    lines = textwrap.wrap(caption, 95)
+    axes.set_title(
+        textwrap.fill(title[:200], 62), fontsize=11, pad=6 + 11 * len(lines), parse_math=False
+    )
+    axes.annotate(
+        "\n".join(lines), (0.5, 1), (0, 4), "axes fraction", "offset points", ha="center",
+        fontsize=8, color="0.35", parse_math=False,
+    )  # fmt: skip
     return figure, axes
 
 
@@ -140,20 +160,22 @@ def _draw_curves(axes: Any, comparison: "Comparison", selection: Mapping[str, An
     terms = {s.policy: s.record["leading_term"] for s in ranking(comparison, scenario)}
     entries, ends, bounds = [], [], []
     all_series = list(select(comparison, selection))
+    looks, leading = styles(comparison.header["configuration"]), leading_policies(comparison.header)
     for index, (label, policy, rounds, curves, _) in enumerate(all_series):
-        own_figure = "name" in selection or selection["groups"]
-        style = _style(index if own_figure else _position(comparison, scenario, policy))
-        entries.append((_curve(axes, rounds, curves, style, whole_range=worst), label))
+        style = _style(index) if selection["groups"] else looks[policy]._asdict()
+        banded = len(all_series) <= _MOST_BANDS or policy in leading[:_MOST_BANDS]
+        entries.append((_curve(axes, rounds, curves, style, worst, banded), label))
         ends.append(curves[:, -1].mean())
         if terms[policy] is not None and not selection["groups"]:
             bounds.append((terms[policy], style["color"], f"{label}: asymptotic bound"))
     if all_series and selection.get("theory"):
         result = comparison[scenario, all_series[0].policy]
-        floor = theory.lower_bound(result.means, result.degrees.shape[1]).mean()
+        agents = comparison.header["scenarios"][scenario]["agents"]
+        floor = theory.lower_bound(result.means, agents).mean()
         bounds.append((floor, "black", "asymptotic lower bound (Bernoulli)"))
         for term, color, label in bounds:
             curve = term * np.log(np.maximum(result.rounds, 1))
-            entries.append((axes.plot(result.rounds, curve, ":", color=color)[0], label))
+            entries.append((axes.plot(result.rounds, curve, color=color, **_BOUND)[0], label))
             ends.append(curve[-1])
     measure = "worst agent's regret (band: range)" if worst else "mean regret (band: 95% interval)"
     axes.set(xlabel="round", ylabel=measure)
@@ -162,12 +184,18 @@ def _draw_curves(axes: Any, comparison: "Comparison", selection: Mapping[str, An
 
 
 def _curve(
-    axes: Any, rounds: np.ndarray, curves: np.ndarray, style: Any, whole_range: bool = False
+    axes: Any,
+    rounds: np.ndarray,
+    curves: np.ndarray,
+    style: Any,
+    whole_range: bool = False,
+    banded: bool = True,
 ) -> Line2D:
     """The mean over runs, in a band of its interval or of all runs."""
     mean, half = curves.mean(axis=0), margin(curves)
     band = (curves.min(axis=0), curves.max(axis=0)) if whole_range else (mean - half, mean + half)
-    axes.fill_between(rounds, *band, color=style["color"], alpha=0.16, linewidth=0)
+    if banded:
+        axes.fill_between(rounds, *band, color=style["color"], alpha=0.16, linewidth=0)
     line: Line2D = axes.plot(rounds, mean, **style)[0]
     return line
 
@@ -188,11 +216,6 @@ def _draw_graph(axes: Any, facts: Mapping[str, Any], groups: Mapping[str, list[i
         axes, from_arcs(len(colors), senders, receivers, facts["directed"], labels), colors
     )
     _legend(axes, entries)
-
-
-def _position(comparison: "Comparison", scenario: str, policy: str) -> int:
-    """A policy keeps its colour in every plot of a report."""
-    return int(comparison.header["configuration"]["scenarios"][scenario]["policies"].index(policy))
 
 
 def _style(index: int) -> dict[str, Any]:

@@ -1,96 +1,208 @@
-"""One self-contained HTML page from saved results."""
+"""One self-contained HTML page from saved results. Its template, style and script are in `page`."""
 
 import base64
+import hashlib
 import json
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import jinja2
-from matplotlib.figure import Figure
+import numpy as np
 
 from mabnet_env import theory
 from mabnet_env.core.archive import atomic
-from mabnet_env.presentation import plots
-from mabnet_env.presentation.tables import conditions
-from mabnet_env.statistics.standings import absent, overall, ranking, verdicts, yes_or_no
+from mabnet_env.presentation import captions, charts, plots
+from mabnet_env.presentation.styles import leading_policies, styles
+from mabnet_env.statistics import bootstrap, scores, standings
+from mabnet_env.statistics.standings import Standing
 
 if TYPE_CHECKING:
     from mabnet_env.results.comparison import Comparison
 
+_PAGE = Path(__file__).parent / "page"
 _MOST_ROWS = 50
+_MOST_CURVES = 6  # Shown at first. The reader turns on the others.
 
 
 def write_report(comparison: "Comparison", path: Path) -> None:
     header = comparison.header
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters |= {"yes_or_no": yes_or_no, "number": lambda value: f"{value:,.0f}"}
-    templates.filters["capitalize_first"] = lambda text: text[:1].upper() + text[1:]
-    page = templates.get_template("report.html.jinja").render(
-        name=header["name"],
-        version=header["configuration"]["mabnet_version"],
-        overall=overall(comparison),
-        verdicts=list(verdicts(comparison)),
-        figures=[
-            _image(plots.draw(comparison, figure), figure.get("title", figure["name"]))
-            for figure in header["figures"]
-            if plots.has_content(comparison, figure)
-        ],
-        scenarios=[_section(comparison, name) for name in header["scenarios"]],
-        configuration=json.dumps(header["configuration"], indent=1, ensure_ascii=False),
+    leading, script = leading_policies(header), (_PAGE / "report.js").read_text("utf-8")
+    rankings = {name: standings.ranking(comparison, name) for name in header["scenarios"]}
+    overall = [] if comparison.tracks else standings.overall(comparison)
+    page = (
+        _templates()
+        .get_template("report.html.jinja")
+        .render(
+            name=header["name"],
+            version=header["configuration"]["mabnet_version"],
+            styles=styles(header["configuration"]),
+            leading=leading,
+            leads=[_lead(comparison, rankings, policy) for policy in leading],
+            traffic=_traffic(comparison, bool(overall)),
+            tracks=[_track(comparison, name, leading) for name in comparison.tracks],
+            overall=overall,
+            marks={name: {row.policy: row for row in rows} for name, rows in rankings.items()},
+            numbers={name: index for index, name in enumerate(rankings, 1)},
+            verdicts=list(standings.verdicts(comparison)),
+            figures=[
+                _image(comparison, figure, figure.get("title", figure["name"]))
+                for figure in header["figures"]
+                if plots.has_content(comparison, figure)
+            ],
+            scenarios=[
+                _section(comparison, name, rows, leading) for name, rows in rankings.items()
+            ],
+            caution_key=captions.caution_key(
+                row.caution for rows in rankings.values() for row in rows
+            ),
+            configuration=json.dumps(header["configuration"], indent=1, ensure_ascii=False),
+            style=(_PAGE / "report.css").read_text("utf-8"),
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
     )
     with atomic(path) as file:
         file.write(page.encode("utf-8", "replace"))
 
 
-def _section(comparison: "Comparison", name: str) -> dict[str, Any]:
-    facts, standings = comparison.header["scenarios"][name], ranking(comparison, name)
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_PAGE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    templates.filters |= {"yes_or_no": standings.yes_or_no, "number": "{:,.0f}".format}
+    templates.filters["heat"] = lambda ratio: min(5, int(math.log(ratio, 2.5))) if ratio > 1 else 0
+    templates.globals |= {"YARDSTICK": scores.YARDSTICK, "ALONE": scores.ALONE}
+    return templates
+
+
+def _lead(comparison: "Comparison", rankings: dict[str, list[Standing]], policy: str) -> Any:
+    duels = {
+        name: each for name, rows in rankings.items() if (each := standings.duel(rows, policy))
+    }
+    return {
+        "policy": policy,
+        "unranked": standings.unranked(comparison).get(policy),
+        "places": [
+            (name, row, len(track.scores))
+            for name, track in comparison.tracks.items()
+            for row in track.scores
+            if row.policy == policy
+        ],
+        "duels": duels,
+        "against_alone": {
+            "beats": [name for name, duel in duels.items() if scores.ALONE in duel.beats],
+            "loses to": [name for name, duel in duels.items() if scores.ALONE in duel.beaten_by],
+        },
+        "absent": [
+            pair
+            for pair in comparison.header["pairs"]
+            if pair["policy"] == policy and pair["status"] != "done"
+        ],
+    }
+
+
+def _traffic(comparison: "Comparison", is_ranked: bool) -> charts.Chart | None:
+    """The chart over all scenarios, if they have the same policies."""
+    scenarios = list(comparison.header["scenarios"])
+    if comparison.tracks:
+        return charts.score_and_traffic(comparison, next(iter(comparison.tracks.values())))
+    if is_ranked or len(scenarios) == 1:
+        return charts.regret_and_traffic(comparison, scenarios)
+    return None
+
+
+def _track(comparison: "Comparison", name: str, leading: list[str]) -> dict[str, Any]:
+    track = comparison.tracks[name]
+    section = {"name": name, **track._asdict(), "outcome": captions.outcome(track.scores)}
+    if not track.scores:
+        return section
+    policies = [row.policy for row in track.scores]
+    rival = next((policy for policy in leading if policy in policies), policies[0])
+    regrets = scores.strata(comparison, track.scenarios, policies)
+    rivals = [each[:, policies.index(rival)] for each in regrets]
+    return section | {
+        "rival": rival,
+        "chances": bootstrap.chances_of_improvement(regrets, rivals),
+        "sent": [charts.traffic(comparison, track.scenarios, policy) for policy in policies],
+        "profiles": charts.profiles(comparison, track) | {"shown": _shown(policies, leading)},
+    }
+
+
+def _shown(best_first: list[str], leading: list[str]) -> list[str]:
+    """The user's policies, both ends of the scale, and the best of the rest."""
+    if len(best_first) <= _MOST_CURVES:
+        return [*best_first, scores.YARDSTICK]
+    ends = [scores.YARDSTICK, *(policy for policy in best_first if policy == scores.ALONE)]
+    return list(dict.fromkeys([*leading[:3], *ends, *best_first]))[:_MOST_CURVES]
+
+
+def _section(
+    comparison: "Comparison", name: str, rows: list[Standing], leading: list[str]
+) -> dict[str, Any]:
+    header, facts = comparison.header, comparison.header["scenarios"][name]
     section = {
         "name": name,
         "facts": facts,
-        "settings": comparison.header["configuration"]["scenarios"][name],
-        "conditions": conditions(comparison, name),
-        "standings": standings,
-        "absent": absent(comparison, name),
+        "size": captions.size(header, name),
+        "setting": " ".join(f"{c[0].upper()}{c[1:]}." for c in captions.conditions(header, name)),
+        "outcome": captions.scenario_outcome(header, name, standings.ranked(rows)),
+        "standings": rows,
+        "absent": standings.absent(comparison, name),
     }
-    if not standings:
+    if not rows:
         return section
-    results = [standing.result for standing in standings]
-    images = [
-        _image(
-            plots.draw(comparison, plots.whole_scenario(comparison, name, show) | {"title": title}),
-            title,
+    played = [row for row in rows if not row.result.is_shipped]
+    drawn = [charts.curves(rows), charts.curves(rows, worst=True)]
+    if played and np.ptp(played[0].result.degrees):
+        drawn.append(charts.by_degree(played))
+    shown = _shown([row.policy for row in rows], leading)
+    drawn = [chart | {"shown": shown} for chart in drawn]
+    if len(header["scenarios"]) > 1:
+        drawn.append(charts.regret_and_traffic(comparison, [name]))
+    title = "The graph of run 0" if facts["random_graph"] else "The graph"
+    graph = {"scenario": name, "groups": {}, "show": "graph", "title": title}
+    return section | {
+        "charts": drawn,
+        "images": [] if facts["arcs"] is None else [_image(comparison, graph, title, dpi=80)],
+        "played": played,
+        "agents": [
+            (_label(facts["agent_labels"], agent), [r.result.agent_regret(agent) for r in played])
+            for agent in range(min(facts["agents"], _MOST_ROWS))
+        ],
+        "arms": _arms(rows, facts["arm_labels"]),
+        "lower_bound": theory.lower_bound(rows[0].result.means, facts["agents"]).mean(),
+    }
+
+
+def _arms(rows: list[Standing], labels: list[str] | None) -> list[tuple[str, float, list[float]]]:
+    """Best first. Where each run draws its own means, an arm is known by its place among them."""
+    means = rows[0].result.means
+    order = (-means).argsort(axis=1, stable=True)[:, :_MOST_ROWS]
+    shares = [
+        np.take_along_axis(pulls, order, axis=1).sum(axis=0) / max(1, pulls.sum())
+        for pulls in (row.result.pulls for row in rows)
+    ]
+    is_drawn = np.ptp(means, axis=0).any()
+    return [
+        (
+            f"no. {place + 1} of its run" if is_drawn else _label(labels, order[0, place]),
+            mean,
+            [share[place] for share in shares],
         )
-        for show, title in (("mean", "Mean regret"), ("worst", "The worst agent's regret"))
+        for place, mean in enumerate(np.take_along_axis(means, order, axis=1).mean(axis=0))
     ]
-    if results[0].degrees.min() < results[0].degrees.max():
-        images.append(_image(plots.by_degree(comparison, name), "Regret by degree"))
-    if facts["arcs"] is not None:
-        title = "The graph of run 0" if facts["random_graph"] else "The graph"
-        selection = plots.whole_scenario(comparison, name, "graph") | {"title": title}
-        images.append(_image(plots.draw(comparison, selection), title))
-    agents = [
-        (_label(facts["agent_labels"], agent), [result.agent_regret(agent) for result in results])
-        for agent in range(min(facts["agents"], _MOST_ROWS))
-    ]
-    means = results[0].means.mean(axis=0)
-    shares = [result.pulls.sum(axis=0) / max(1, result.pulls.sum()) for result in results]
-    arms = [
-        (_label(facts["arm_labels"], arm), means[arm], [share[arm] for share in shares])
-        for arm in (-means).argsort(stable=True)[:_MOST_ROWS]
-    ]
-    floor = theory.lower_bound(results[0].means, facts["agents"]).mean()
-    return section | {"images": images, "agents": agents, "arms": arms, "lower_bound": floor}
 
 
 def _label(labels: list[str] | None, index: int) -> str:
     return labels[index] if labels else str(index)
 
 
-def _image(figure: Figure, description: str) -> tuple[str, str]:
-    return base64.b64encode(plots.encode(figure)).decode(), description
+def _image(comparison: "Comparison", selection: Any, title: str, dpi: int = 130) -> tuple[str, str]:
+    picture = plots.encode(plots.draw(comparison, selection), dpi=dpi)
+    return base64.b64encode(picture).decode(), title

@@ -34,6 +34,12 @@ def plot_result(result: "Result", file: File) -> Figure:
     return _finished(figure, file)
 
 
+def plot_scores(comparison: "Comparison", file: File) -> Figure:
+    figure = _figure(file)
+    plots.draw_scores(comparison, figure)
+    return _finished(figure, file)
+
+
 def plot_comparison(
     comparison: "Comparison", scenarios: Sequence[str], show: str, theory: bool, file: File
 ) -> Figure:

@@ -4,70 +4,109 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from typing import TYPE_CHECKING
 
+from mabnet_env.presentation import captions
+from mabnet_env.presentation.styles import leading_policies
 from mabnet_env.presentation.terminal import Table
-from mabnet_env.statistics.standings import absent, overall, ranking, verdicts
+from mabnet_env.statistics.scores import ALONE, MAIN, YARDSTICK, Track
+from mabnet_env.statistics.standings import absent, duel, overall, ranked, ranking, verdicts
 
 if TYPE_CHECKING:
     from mabnet_env.results.comparison import Comparison
 
 
 def rankings(comparison: "Comparison") -> Iterator[str | Table]:
-    header = comparison.header
-    for name, facts in header["scenarios"].items():
-        settings = header["configuration"]["scenarios"][name]
-        yield (
-            f"{name}: agents {facts['agents']:,}, arms {facts['arms']:,}, rounds "
-            f"{settings['max_cycles']:,}, runs {settings['runs']:,}, seed {settings['seed']}"
-        )
-        if listed := conditions(comparison, name):
-            yield "; ".join(listed)
+    """A table for each scenario; or, if it is scored, for each track and each user's policy."""
+    yield from _scored(comparison) if comparison.tracks else _by_scenario(comparison)
+    if comparison:
+        yield "± and [ ] are 95% intervals over runs; differences are paired on the same instances."
+
+
+def _by_scenario(comparison: "Comparison") -> Iterator[str | Table]:
+    header, cautions = comparison.header, []
+    for name in header["scenarios"]:
+        standings = ranking(comparison, name)
+        cautions += [standing.caution for standing in standings]
+        yield f"{name}: {captions.size(header, name)}; {captions.setting(header, name)}"
         rows = [
             (
-                policy, result.mean_regret, result.worst_regret, behind or "-",
-                f"{result.best_arm_share.mean:.1%}",
+                row.policy, row.result.mean_regret, row.result.stuck_share, row.result.worst_regret,
+                row.behind or "-", f"{row.result.best_arm_share.mean:.1%}", captions.note(row),
             )
-            for policy, result, behind, _ in ranking(comparison, name)
+            for row in standings
         ]  # fmt: skip
         if rows:
-            yield Table(
-                ["policy", "mean regret", "worst agent", "behind the best", "best arm"], rows
-            )
+            measures = ["mean regret", "stuck runs", "worst agent", "behind the best", "best arm"]
+            yield Table(["policy", *measures, "note"], rows, spare=(5, 3, 4))
         for record in absent(comparison, name):
             yield f"{record['policy']} {record['status']}: {record['reason'].splitlines()[0]}"
+        if outcome := captions.scenario_outcome(header, name, ranked(standings)):
+            yield outcome
         yield ""
-    if standings := overall(comparison):
-        yield "Mean regret in each scenario; the mean rank covers those in which a policy ran"
+    if places := overall(comparison):
+        yield "Mean regret in each scenario. A policy comes last in one that it cannot run."
         yield Table(
-            ["policy", "mean rank", *header["scenarios"]],
+            ["policy", "mean rank", *header["scenarios"], "note"],
             [
-                (policy, f"{rank:.1f}", *(f"{each.mean:.1f}" if each else "-" for each in regrets))
-                for policy, rank, regrets in standings
+                (
+                    policy, f"{rank:.1f}" if rank else "unranked",
+                    *(f"{each.mean_regret.mean:.1f}" if each else "-" for each in results), note,
+                )
+                for policy, rank, results, note in places
             ],
-        )
+        )  # fmt: skip
+        yield "A mean rank has no interval, so it names no winner."
         yield ""
-    if comparison:
-        yield "± is a 95% interval over runs; differences are paired on the same instances."
+    yield from captions.caution_key(cautions)
 
 
-def conditions(comparison: "Comparison", scenario: str) -> list[str]:
-    """How a scenario's links and agents fall short of perfect, in a few words each."""
-    settings = comparison.header["configuration"]["scenarios"][scenario]
-    listed = [
-        f"{key.replace('_', ' ')}: {settings[key]}"
-        for key in ("link_failure", "message_loss", "latency")
-        if settings.get(key)
+def _scored(comparison: "Comparison") -> Iterator[str | Table]:
+    header, leading = comparison.header, leading_policies(comparison.header)
+    standings = {name: ranking(comparison, name) for name in header["scenarios"] if leading}
+    cautions = [row.caution for track in comparison.tracks.values() for row in track.scores]
+    for policy in leading:
+        duels = {name: duel(rows, policy) for name, rows in standings.items()}
+        rows = [
+            (
+                name, each.outcome, each.rival, each.place, each.standing.result.mean_regret,
+                each.standing.result.stuck_share, each.difference, each.standing.caution,
+            )
+            for name, each in duels.items()
+            if each
+        ]  # fmt: skip
+        cautions += [each.standing.caution for each in duels.values() if each]
+        if rows:
+            measures = ["place", "mean regret", "stuck runs", "behind that one", "note"]
+            yield f"{policy} in each scenario"
+            yield Table(["scenario", "it", "against the best other", *measures], rows, 3, (6, 2))
+            yield ""
+    for name, track in reversed(comparison.tracks.items()):  # The main one ends up in view.
+        yield f"{header['name']}, {name} track: scenarios {len(track.scenarios)}"
+        yield from _track(track)
+        yield ""
+    yield f"A score is the geometric mean of regret relative to {YARDSTICK}; less is better."
+    yield from captions.caution_key(cautions)
+    scores = comparison.tracks[MAIN].scores if MAIN in comparison.tracks else []
+    for row in scores:
+        if row.policy in leading:
+            yield f"{row.policy} is ranked {row.rank} of {len(scores)}, and scores {row.score}."
+
+
+def _track(track: Track) -> Iterator[str | Table]:
+    rows = [
+        (row.policy, row.rank, row.score, row.stuck, captions.note(row)) for row in track.scores
     ]
-    if schedule := comparison.header["scenarios"][scenario].get("schedule"):
-        listed.append(f"schedule: {schedule}")
-    stops = [stop for stop in settings.get("stop_rounds") or () if stop is not None]
-    if leaving := sum(stop < settings["max_cycles"] for stop in stops):
-        listed.append(f"agents that leave: {leaving:,}")
-    if faulty := settings.get("faulty"):
-        count = len(faulty) if isinstance(faulty, list) else faulty
-        listed.append(
-            f"fault: {settings.get('fault', 'flip')}, in {count} of the agents, not scored"
-        )
-    return listed
+    if rows:
+        yield Table(["policy", "rank", "score", "stuck runs", "note"], rows)
+    for policy, reason in track.unranked.items():
+        yield f"{policy} is unranked: {reason}"
+    charged: dict[str, list[str]] = {}
+    for row in track.scores:
+        if row.alone_in:
+            charged.setdefault(", ".join(row.alone_in), []).append(row.policy)
+    for scenarios, policies in charged.items():
+        yield f"Cannot run {scenarios}, and charged as {ALONE} alone there: {', '.join(policies)}"
+    if outcome := captions.outcome(track.scores):
+        yield outcome
 
 
 def claims(comparison: "Comparison") -> Iterator[str | Table]:

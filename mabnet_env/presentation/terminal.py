@@ -9,11 +9,15 @@ from typing import IO, NamedTuple, TextIO
 
 
 class Table(NamedTuple):
-    """The first `left` columns hold words; the others hold numbers, which never wrap."""
+    """The first `left` columns hold words; the others hold numbers, which never wrap.
+
+    The `spare` columns are left out, in that order, where a terminal is too narrow for them.
+    """
 
     headings: Sequence[str]
     rows: Sequence[Sequence[object]]
     left: int = 1
+    spare: Sequence[int] = ()
 
 
 def say(message: str = "") -> None:
@@ -45,21 +49,26 @@ def _drawn(content: Table) -> str:
     cells = [
         [text.Text(printable(str(value), sys.stdout)) for value in row] for row in content.rows
     ]
-    for index, heading in enumerate(content.headings):
+    page, width = io.StringIO(), shutil.get_terminal_size().columns if sys.stdout.isatty() else 250
+    columns = range(len(content.headings))
+    needs = {index: max((len(row[index]) for row in cells), default=0) for index in columns}
+    for index in content.spare:
+        if sum(need + 3 for need in needs.values()) > width:
+            del needs[index]
+    for index, need in needs.items():
         is_number = index >= content.left
         drawn.add_column(
-            text.Text(printable(heading, sys.stdout)),
+            text.Text(printable(content.headings[index], sys.stdout)),
             justify="right" if is_number else "left",
             overflow="fold",
-            min_width=max((len(row[index]) for row in cells), default=0) if is_number else None,
+            min_width=need if is_number else None,
         )
     for row in cells:
-        drawn.add_row(*row)
-    page, width = io.StringIO(), shutil.get_terminal_size().columns if sys.stdout.isatty() else 250
+        drawn.add_row(*(row[index] for index in needs))
     printer = console.Console(file=page, width=width, color_system=None, force_jupyter=False)
     printer.print(drawn, crop=False)
     rule = "─" if printable("─", sys.stdout) == "─" else "-"
-    return page.getvalue().rstrip("\n").replace("─", rule)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines()).replace("─", rule)
 
 
 def write(text: str, stream: TextIO) -> None:

@@ -1,10 +1,12 @@
 """Results with one observation in a row, for CSV files and for pandas."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mabnet_env.core.errors import MabnetError, unknown
 from mabnet_env.statistics.estimates import margin
+from mabnet_env.statistics.scores import FAULTY, MAIN
 from mabnet_env.statistics.standings import absent, ranking, verdicts, yes_or_no
 
 if TYPE_CHECKING:
@@ -34,19 +36,22 @@ def _summary(comparison: "Comparison") -> Rows:
         "runs", *measures, "regret_95th_percentile", "numbers_sent", "protocol", "message_size",
         "knows", "reveals_rewards",
     ]  # fmt: skip
-    yield ["scenario", "policy", "status", *columns, "reason", "messages_sent"]
+    later = ["messages_sent", *_with_interval("stuck_share"), "mark", "caution"]
+    yield ["scenario", "policy", "status", *columns, "reason", *later]
     for scenario in comparison.header["scenarios"]:
-        for policy, result, behind, record in ranking(comparison, scenario):
+        for policy, result, behind, record, mark, caution in ranking(comparison, scenario):
             yield [
                 scenario, policy, "done", len(result.final_regret), *result.mean_regret,
                 *result.worst_regret, *(behind or (0.0, 0.0, 0.0)), *result.best_arm_share,
                 result.tail(), result.numbers_sent.mean(), record["protocol"],
                 record["message_size"], "; ".join(record["knows"]),
                 yes_or_no(record["reveals_rewards"]), "", result.messages_sent.mean(),
+                *result.stuck_share, mark, caution,
             ]  # fmt: skip
         for record in absent(comparison, scenario):
             reason, blanks = record["reason"].splitlines()[0], [None] * len(columns)
-            yield [scenario, record["policy"], record["status"], *blanks, reason, None]
+            row = [scenario, record["policy"], record["status"], *blanks, reason]
+            yield row + [None] * len(later)
 
 
 def _agents(comparison: "Comparison") -> Rows:
@@ -93,6 +98,19 @@ def _claims(comparison: "Comparison") -> Rows:
         ]  # fmt: skip
 
 
-TABLES = {
-    "summary": _summary, "agents": _agents, "curves": _curves, "arms": _arms, "claims": _claims
-}  # fmt: skip
+def _scores(track: str, comparison: "Comparison") -> Rows:
+    yield ["policy", "score", "low", "high"]
+    if track in comparison.tracks:
+        yield from ([row.policy, *row.score] for row in comparison.tracks[track].scores)
+        yield from ([policy, None, None, None] for policy in comparison.tracks[track].unranked)
+
+
+TABLES: dict[str, Callable[["Comparison"], Rows]] = {
+    "summary": _summary,
+    "agents": _agents,
+    "curves": _curves,
+    "arms": _arms,
+    "claims": _claims,
+    "scores": partial(_scores, MAIN),
+    "scores-faulty": partial(_scores, FAULTY),
+}

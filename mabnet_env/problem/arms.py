@@ -38,6 +38,11 @@ class Arms:
     def size(self) -> int:
         return len(self.means)
 
+    @property
+    def widest_gap(self) -> float:
+        """The most regret that a pull can cost, in any run."""
+        return float(np.ptp(self.mean_range or self.means))
+
     def draw(self, seed: int, run: int, shuffle: bool) -> tuple[np.ndarray, np.ndarray]:
         """The means of a run as the agents meet them, and which given arm each one is."""
         means, order = self.means, np.arange(self.size)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,8 @@ from mabnet_env.presentation.tidy import data_frame
 from mabnet_env.results.file import Results, read_results
 from mabnet_env.results.result import Result
 from mabnet_env.results.store import save_finished
+from mabnet_env.statistics.estimates import Estimate
+from mabnet_env.statistics.scores import MAIN, Track, score_tracks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,6 +52,19 @@ class Comparison(Mapping[tuple[str, str], Result]):
     def _repr_html_(self) -> str:
         return tables.as_html([*tables.rankings(self), *tables.claims(self)])
 
+    @cached_property
+    def tracks(self) -> dict[str, Track]:
+        """Internal: all that tables and reports show of the scores, worked out once."""
+        return score_tracks(self)
+
+    def scores(self, track: str = MAIN) -> dict[str, Estimate]:
+        """The score of each ranked policy, best first, on the "main" or the "faulty" track."""
+        if not self.tracks:
+            raise MabnetError("these results have no scores; run_suite() gives results that do")
+        if track not in self.tracks:
+            raise unknown("track", track, self.tracks)
+        return {row.policy: row.score for row in self.tracks[track].scores}
+
     def plot(
         self,
         file: str | os.PathLike[str] | None = None,
@@ -59,21 +75,25 @@ class Comparison(Mapping[tuple[str, str], Result]):
     ) -> "Figure":
         """Each policy's regret over the rounds, as a matplotlib figure with a panel per scenario.
 
+        For a suite it shows the scores, unless a scenario is named.
+
         Args:
             file: Where to save it. Without one it stays open, for a notebook or `plt.show()`.
             scenario: Just this one.
             show: "mean" over agents, or the "worst" agent.
             theory: Add the asymptotic bounds.
         """
-        from mabnet_env.presentation.showing import plot_comparison
+        from mabnet_env.presentation.showing import plot_comparison, plot_scores
 
         names = list(self.header["scenarios"])
         if scenario not in (None, *names):
             raise unknown("scenario", scenario, names)
+        if self.tracks and scenario is None:
+            return plot_scores(self, file)
         return plot_comparison(self, names if scenario is None else [scenario], show, theory, file)
 
     def to_pandas(self, table: str = "summary") -> Any:
-        """A DataFrame of "summary", "agents", "curves", "arms" or "claims", as in the CSV files."""
+        """A DataFrame of one of the CSV files, such as "summary", "curves" or "scores"."""
         return data_frame(self, table)
 
     def report(self, file: str | os.PathLike[str]) -> Path:

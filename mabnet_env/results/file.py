@@ -12,9 +12,9 @@ from mabnet_env.core.archive import read_archive, write_archive
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.results.result import Result, to_arrays
 
-FORMAT = 2
+FORMAT = 3
 RESULTS_FILE = "results.npz"
-_HEADER_KEYS = ("name", "configuration", "scenarios", "pairs", "figures", "claims")
+_HEADER_KEYS = ("name", "configuration", "scenarios", "pairs", "figures", "claims", "focus")
 
 Results = Mapping[tuple[str, str], Result]
 
@@ -26,7 +26,7 @@ def write_results(folder: Path, header: Mapping[str, Any], results: Results) -> 
         if pair["status"] == "done"
         for name, array in to_arrays(results[pair["scenario"], pair["policy"]]).items()
     }
-    write_archive(folder / RESULTS_FILE, "results", FORMAT, header, arrays)
+    write_archive(folder / RESULTS_FILE, "results", FORMAT, {"focus": [], **header}, arrays)
 
 
 def read_results(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Results]:
@@ -37,6 +37,8 @@ def read_results(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Results]
     try:
         if header["format"] == 1:
             _upgrade_from_1(header, arrays)
+        if header["format"] <= 2:
+            _upgrade_from_2(header, arrays)
         results = {
             (pair["scenario"], pair["policy"]): Result(
                 **{field.name: arrays[f"{index}/{field.name}"] for field in fields(Result)}
@@ -56,3 +58,11 @@ def _upgrade_from_1(header: Mapping[str, Any], arrays: dict[str, np.ndarray]) ->
             numbers, size = arrays[f"{index}/numbers_sent"], max(pair["message_size"], 1)
             arrays[f"{index}/messages_sent"] = numbers / size
             arrays[f"{index}/honest"] = np.ones(arrays[f"{index}/final_regret"].shape, bool)
+
+
+def _upgrade_from_2(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> None:
+    """Format 2 did not keep the late pulls, so which runs were stuck is not known."""
+    header["focus"] = []
+    for index, pair in enumerate(header["pairs"]):
+        if pair["status"] == "done":
+            arrays[f"{index}/stuck"] = np.full(len(arrays[f"{index}/run_keys"]), np.nan)

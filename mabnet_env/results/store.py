@@ -17,7 +17,7 @@ from mabnet_env.results.result import Result, to_arrays
 _CONFIGURATION = "configuration.json"
 _OUTPUTS = (
     RESULTS_FILE, "report.html", "summary.csv", "agents.csv", "curves.csv", "arms.csv",
-    "claims.csv", "regret.png",
+    "claims.csv", "scores.csv", "scores-faulty.csv", "regret.png",
 )  # fmt: skip
 
 
@@ -136,7 +136,11 @@ def save_finished(
 
 
 def _same(first: Result, second: Result) -> bool:
-    return all(map(np.array_equal, to_arrays(first).values(), to_arrays(second).values()))
+    """NaN stands for what an older format did not keep, so it agrees with anything."""
+    arrays = zip(to_arrays(first).values(), to_arrays(second).values(), strict=True)
+    return all(
+        a.shape == b.shape and ((a == b) | np.isnan(a) | np.isnan(b)).all() for a, b in arrays
+    )
 
 
 def _first_change(old: Any, new: Any, path: tuple[str, ...] = ()) -> str:

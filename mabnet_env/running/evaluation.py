@@ -1,7 +1,7 @@
-"""`evaluate` and `compare`: the benchmark from Python."""
+"""`evaluate`, `compare` and `run_suite`: the benchmark from Python."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,13 @@ from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.result import Result, join
 from mabnet_env.running import simulation
 from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.experiment_file import (
+    QUICK_RUNS,
+    locate,
+    overridden,
+    read_experiment,
+    with_policies,
+)
 from mabnet_env.running.job import Job
 from mabnet_env.running.pair import Pair
 from mabnet_env.running.workers import run_chunks, split
@@ -67,7 +74,8 @@ def evaluate(
 def compare(
     policies: Any,
     *,
-    runs: int = 100,
+    runs: int | str = 100,
+    max_runs: int | None = None,
     seed: int = 0,
     workers: int = 1,
     batch_size: int | None = None,
@@ -82,31 +90,83 @@ def compare(
     Args:
         policies: A dict from names to policies in any form that `evaluate` takes, or a list of
             them, which go by their own names.
+        runs: A number, or "auto" to play on until a winner is settled.
+        max_runs: The cap of "auto", 5,000 by default.
         progress: Show a progress bar.
-        runs, seed, workers, batch_size, environment: As for `evaluate`.
+        seed, workers, batch_size, environment: As for `evaluate`.
     """
-    if not (isinstance(policies, Mapping | list | tuple) and policies):
-        raise MabnetError(
-            f'compare takes a dict or list of policies, as in {{"mine": f, "paper": "dec-klucb"}}, '
-            f"not {show(policies)}"
-        )
-    workers, progress = whole("workers", workers, 1, MAX_WORKERS), flag("progress", progress)
+    tables = _policy_tables("compare", policies)
     size = None if batch_size is None else whole("batch_size", batch_size, 1)
     check_arguments("environment", Scenario, environment)
-    tables = [{"spec": policy} for policy in policies]
-    if isinstance(policies, Mapping):
-        tables = [{"name": str(name), "spec": policy} for name, policy in policies.items()]
     settings = {
         k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in environment.items()
     }
-    document = {"name": "comparison", **settings, "runs": runs, "seed": as_seed(seed)}
-    job = Job(Experiment(document | {"policy": tables}, Path()))
+    settings |= {"runs": runs, "max_runs": max_runs, "seed": as_seed(seed)}
+    experiment = Experiment({"name": "comparison", **settings, "policy": tables}, Path())
+    return _carry_out(experiment, workers, progress, size)
+
+
+def run_suite(
+    policies: Any,
+    suite: str | os.PathLike[str] = "standard-v2",
+    *,
+    quick: bool = False,
+    replay: bool = False,
+    seed: int | None = None,
+    workers: int = 1,
+    progress: bool = True,
+) -> Comparison:
+    """Rank policies among the built-in ones. Print the answer, or read its `scores()`.
+
+    Args:
+        policies: As for `compare`.
+        suite: The name of a shipped experiment, or the path of an experiment file.
+        quick: Play only 20 runs of each scenario.
+        replay: Play the built-in policies too, in place of using their shipped scores.
+        seed: In place of the suite's own, for which alone scores are shipped.
+        workers, progress: As for `compare`.
+    """
+    path = locate(os.fspath(suite))
+    settings = {"runs": QUICK_RUNS} if flag("quick", quick) else {}
+    settings |= {} if seed is None else {"seed": as_seed(seed)}
+    document = overridden(read_experiment(path), settings, "quick" if seed is None else "modified")
+    document = with_policies(document, _policy_tables("run_suite", policies))
+    experiment = Experiment(document, path.parent, replay=flag("replay", replay))
+    return _carry_out(experiment, workers, progress, None, experiment.focus)
+
+
+def _policy_tables(caller: str, policies: Any) -> list[dict[str, Any]]:
+    if not (isinstance(policies, Mapping | list | tuple) and policies):
+        raise MabnetError(
+            f'{caller} takes a dict or list of policies, as in {{"mine": f, "paper": "dec-klucb"}},'
+            f" not {show(policies)}"
+        )
+    if isinstance(policies, Mapping):
+        return [{"name": str(name), "spec": policy} for name, policy in policies.items()]
+    return [{"spec": policy} for policy in policies]
+
+
+def _carry_out(
+    experiment: Experiment,
+    workers: int,
+    progress: bool,
+    size: int | None,
+    own: Container[str] | None = None,
+) -> Comparison:
+    """Warn of each policy that did not run, or of those among `own`, and raise if none did."""
+    workers, progress = whole("workers", workers, 1, MAX_WORKERS), flag("progress", progress)
+    job = Job(experiment)
     bar = ProgressBar("running", job.total_runs) if progress else None
     with bar.shown() if bar else nullcontext():
         comparison = job.run(workers, None, bar.advance if bar else lambda _: None, size)
-    absent = [pair for pair in comparison.header["pairs"] if pair["status"] != "done"]
-    for pair in absent[0 if comparison else 1 :]:
+    pairs = [pair for pair in comparison.header["pairs"] if own is None or pair["policy"] in own]
+    absent = [pair for pair in pairs if pair["status"] != "done"]
+    first: dict[str, dict[str, str]] = {}
+    for pair in absent:
+        first.setdefault(pair["policy"], pair)
+    none_ran = len(absent) == len(pairs) > 0
+    for pair in list(first.values())[none_ran:]:
         warn(f"{pair['policy']} {pair['status']}: {pair['reason']}")
-    if not comparison:
+    if none_ran:
         raise (PolicyError if absent[0]["status"] == "failed" else MabnetError)(absent[0]["reason"])
     return comparison

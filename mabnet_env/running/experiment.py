@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from mabnet_env.agents.team import Team
-from mabnet_env.agents.user_code import digest
+from mabnet_env.agents.user_code import digest, own_traceback
 from mabnet_env.core.checks import whole
-from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.core.errors import MabnetError, PolicyError, show, unknown
 from mabnet_env.core.limits import MAX_RUNS
 from mabnet_env.core.specs import check_arguments, format_spec
 from mabnet_env.core.streams import as_seed
@@ -28,7 +28,10 @@ from mabnet_env.problem.schedules import NAMED, is_same_file
 from mabnet_env.protocols import as_protocol
 from mabnet_env.running.experiment_file import MAX_COMBINATIONS, SETTINGS, sweep
 from mabnet_env.running.pair import Pair
+from mabnet_env.statistics.scores import ALONE, YARDSTICK
 from mabnet_env.statistics.series import check_selection
+
+AUTO, AUTO_CAP = "auto", 5000
 
 # Written out in saved results, so that they stay complete whatever later versions default to.
 _DEFAULTS = {
@@ -37,29 +40,38 @@ _DEFAULTS = {
     "protocol": None,
     "shuffle_arms": True,
     "runs": 100,
+    "max_runs": None,
     "seed": 0,
 }
 # But for these, so that a job which uses none of them still finds the folder that it first wrote.
-_SAVED_IF_USED = ("latency", "message_loss", "schedule", "stop_rounds", "faulty", "fault")
+_SAVED_IF_USED = (
+    "latency", "message_loss", "schedule", "stop_rounds", "faulty", "fault", "unlucky_start",
+    "max_runs",
+)  # fmt: skip
 
 
 class Experiment:
     """Built from what `read_experiment` returns. Paths are relative to `folder`.
 
-    With `compile`, every per-agent policy is compiled.
+    With `compile`, every per-agent policy is compiled. With `replay`, no shipped score is used.
 
     Attributes:
         configuration: All that determines the results, as JSON values.
         scenarios: Each scenario by name, without a protocol.
-        pairs: By (scenario, policy); where a policy cannot run, the reason.
+        pairs: By (scenario, policy); where a policy cannot run, the reason, and where it has
+            already failed, the error.
+        focus: The policies that were asked for by name, with which tables and reports lead.
         summaries: What was understood of each input file.
     """
 
-    def __init__(self, document: Mapping[str, Any], folder: Path, compile: bool = False) -> None:
+    def __init__(
+        self, document: Mapping[str, Any], folder: Path, compile: bool = False, replay: bool = False
+    ) -> None:
         self.name: str = document["name"]
         self.scenarios: dict[str, Scenario] = {}
         self.summaries: dict[str, list[str]] = {}
-        self.pairs: dict[tuple[str, str], Pair | str] = {}
+        self.pairs: dict[tuple[str, str], Pair | str | PolicyError] = {}
+        self.focus: list[str] = []
         self._folder, self._compile = folder, compile
         self._teams: dict[str, Team] = {}
         self.configuration: dict[str, Any] = {
@@ -67,11 +79,20 @@ class Experiment:
             "scenarios": {},
             "policies": {},
         }
+        self._scored = bool(document.get("scored"))
+        selections = [*document.get("figure", []), *document.get("claim", [])]
+        # A suite has many runs, and only groups of agents need each agent's curve.
+        self._by_agent = not self._scored or any(each.get("groups") for each in selections)
+        if self._scored:
+            self.configuration |= {"scored": True, "replay": replay or self._by_agent}
         for table in document.get("policy", []):
             for point in sweep(table):
                 self._add_policy(table, point)
         if not self._teams:
             raise MabnetError("the experiment has no policy; add a [[policy]] table with a spec")
+        for policy in (YARDSTICK, ALONE) * self._scored:
+            if self.configuration["policies"].get(policy, {}).get("spec") != policy:
+                self._add_policy({"spec": policy}, {})
         shared = {key: document[key] for key in SETTINGS if key in document}
         for table in document.get("scenario") or [{}]:
             for point in sweep(table):
@@ -93,6 +114,7 @@ class Experiment:
         if name in self._teams:
             raise MabnetError(f"the policy {name} is listed twice; drop one, or name them apart")
         self._teams[name] = team
+        self.focus += [name] * table.get("focus", False)
         labels = [each.label if each.is_spec else f"<{each.label}>" for each in team.players]
         self.configuration["policies"][name] = {
             "spec": labels[0] if team.choice is None else [labels[i] for i in team.choice],
@@ -116,8 +138,13 @@ class Experiment:
             raise MabnetError(f"two scenarios are called {name}; give each a name")
         self.summaries[name], files = [], {}
         environment = dict(settings)
-        runs = whole("runs", environment.pop("runs"), 1, MAX_RUNS)
+        runs = _most_runs(environment.pop("runs"), environment.pop("max_runs"), self._scored)
         seed = as_seed(environment.pop("seed"))
+        if self._scored:  # The score's interval needs scenarios that share no random draws.
+            seed = as_seed(MAX_COMBINATIONS * seed + len(self.scenarios))
+            settings = settings | {"seed": seed}
+        if settings["runs"] == AUTO:
+            settings = settings | {"max_runs": runs}
         if is_same_file(environment["graph"], environment["schedule"]):
             environment["graph"] = None
         for key, reader in (("graph", read_graph), ("arms", read_arms)):
@@ -137,21 +164,32 @@ class Experiment:
             "schedule": scenario.schedule,
         }
         policies = table.get("policies", list(self._teams))
+        if self._scored:
+            policies = policies + [each for each in (YARDSTICK, ALONE) if each not in policies]
         if len(self.pairs) + len(policies) > MAX_COMBINATIONS:
             raise MabnetError(f"an experiment may have at most {MAX_COMBINATIONS:,} pairs")
         for policy in policies:
             if not isinstance(policy, str) or policy not in self._teams:
                 raise unknown(f"policy in scenario {name}:", policy, self._teams)
         for policy in dict.fromkeys(policies):
-            try:
-                self.pairs[name, policy] = Pair(self._teams[policy], environment, runs, seed)
-            except MabnetError as reason:
-                self.pairs[name, policy] = str(reason)
+            pair = self.pairs[name, policy] = self._pair(policy, environment, runs, seed)
+            if self._scored and policy in (YARDSTICK, ALONE) and not isinstance(pair, Pair):
+                raise MabnetError(f"scores need {policy}, which cannot run in {name}: {pair}")
         recorded = {key: _as_json(value) for key, value in settings.items()}
         for key in _SAVED_IF_USED:
             if recorded[key] == _DEFAULTS[key]:
                 del recorded[key]
         self.configuration["scenarios"][name] = recorded | {"policies": policies, "files": files}
+
+    def _pair(
+        self, policy: str, environment: Mapping[str, Any], runs: int, seed: int
+    ) -> Pair | str | PolicyError:
+        try:
+            return Pair(self._teams[policy], environment, runs, seed, self._by_agent)
+        except MabnetError as reason:
+            return str(reason)
+        except Exception as error:  # A user's protocol, as it was rehearsed.
+            return PolicyError(f"setting up {policy} failed: {error!r}\n{own_traceback(error)}")
 
     def _read(
         self, name: str, reader: Callable[..., Any], options: dict[str, Any]
@@ -163,6 +201,21 @@ class Experiment:
         read = reader(path, **arguments)
         self.summaries[name].append(read.graph["summary"] if reader is read_graph else read.summary)
         return read, digest(path.read_bytes())
+
+
+def _most_runs(runs: Any, cap: Any, scored: bool) -> int:
+    if not isinstance(runs, str):
+        if cap is not None:
+            raise MabnetError(f'max_runs is the cap of runs="{AUTO}", but runs is {show(runs)}')
+        return whole("runs", runs, 1, MAX_RUNS)
+    if runs != AUTO:
+        raise MabnetError(f'runs must be a whole number or "{AUTO}", not {show(runs)}')
+    if scored:
+        raise MabnetError(
+            f'"{AUTO}" settles one scenario at a time, and a score needs a fixed number of runs in '
+            "each; give that number, or leave runs out"
+        )
+    return whole("max_runs", AUTO_CAP if cap is None else cap, 1, MAX_RUNS)
 
 
 def _as_json(value: Any) -> Any:

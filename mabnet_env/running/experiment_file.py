@@ -1,24 +1,30 @@
-"""Reads an experiment file and checks its shape. `experiment` gives the values their meaning."""
+"""Reads and writes experiment files, and checks their shape.
+
+`experiment` gives the values their meaning.
+"""
 
 import itertools
+import json
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from mabnet_env.core.archive import check_format
+from mabnet_env.core.archive import atomic, check_format
 from mabnet_env.core.errors import MabnetError, show, unknown, warn
 from mabnet_env.files.text import check_depth, naming, read_text
 
 FORMAT = 1
 MAX_COMBINATIONS = 10_000
+QUICK_RUNS = 20
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).parent.glob("experiments/*.toml"))}
 
 _SETTINGS: dict[str, Any] = {
     "graph": str | dict,
     "arms": str | list | dict,
     "max_cycles": int,
-    "runs": int,
+    "runs": int | str,
+    "max_runs": int,
     "seed": int,
     "protocol": str,
     "initial_pulls": bool,
@@ -32,6 +38,7 @@ _SETTINGS: dict[str, Any] = {
     "stop_rounds": list,
     "faulty": int | list,
     "fault": str,
+    "unlucky_start": int | float,
 }
 _SERIES = {"scenario": str, "policies": list, "groups": dict, "show": str}
 _TABLES: dict[str, dict[str, Any]] = {
@@ -41,7 +48,7 @@ _TABLES: dict[str, dict[str, Any]] = {
     "claim": {"says": str, **_SERIES},
 }
 _REQUIRED = {"policy": "spec", "figure": "name", "claim": "says"}
-_TOP = {"format": int, "name": str, **_SETTINGS, **dict.fromkeys(_TABLES, list)}
+_TOP = {"format": int, "name": str, "scored": bool, **_SETTINGS, **dict.fromkeys(_TABLES, list)}
 SETTINGS = tuple(_SETTINGS)
 
 
@@ -52,6 +59,8 @@ def locate(name: str) -> Path:
     if name not in SHIPPED:
         if Path(name).suffix:
             raise MabnetError(f"there is no experiment file at {name}")
+        if versions := [repr(each) for each in SHIPPED if each.startswith(f"{name}-v")]:
+            raise MabnetError(f"{name} needs a version; did you mean {' or '.join(versions)}?")
         raise unknown("experiment", name, SHIPPED, "no file has that name either")
     return SHIPPED[name]
 
@@ -85,6 +94,46 @@ def read_experiment(path: Path) -> dict[str, Any]:
             for point in sweep(table):
                 _checked(point, _SETTINGS, "a scenario's sweep")
     return {"name": path.stem, **document}
+
+
+def write_experiment(path: Path, document: Mapping[str, Any], comment: str) -> None:
+    """Its values must be text, numbers or lists of them, which TOML spells as JSON does."""
+
+    def lines(table: Mapping[str, Any]) -> list[str]:
+        return [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in table.items()]
+
+    top = {key: value for key, value in document.items() if key not in _TABLES}
+    text = [f"# {comment}", *lines({"format": FORMAT, **top})]
+    for kind in _TABLES:
+        for table in document.get(kind, []):
+            text += ["", f"[[{kind}]]", *lines(table)]
+    with atomic(path) as file:
+        file.write("\n".join([*text, ""]).encode())
+
+
+def overridden(
+    document: Mapping[str, Any], settings: Mapping[str, Any], remark: str = "modified"
+) -> dict[str, Any]:
+    """An experiment with these settings in every scenario. Its name says so, if any is new."""
+    scenarios, is_new = [], False
+    for table in document["scenario"] or [{}]:
+        for key in set(settings) & set(table.get("sweep", {})):
+            raise MabnetError(f"the experiment sweeps over {key}, so a flag cannot set it")
+        scenarios.append({**table, **settings})
+        is_new |= any(table.get(key, document.get(key)) != settings[key] for key in settings)
+    name = f"{document['name']} ({remark})" if is_new else document["name"]
+    return {**document, "name": name, "scenario": scenarios}
+
+
+def with_policies(document: Mapping[str, Any], tables: list[dict[str, Any]]) -> dict[str, Any]:
+    """An experiment with a user's policies as its focus. Those that it lacks are added."""
+    listed = [dict(table) for table in document["policy"]]
+    for table in tables:
+        if isinstance(table["spec"], str) and table in document["policy"]:
+            listed[document["policy"].index(table)]["focus"] = True
+        else:
+            listed.append(table | {"folder": Path(), "focus": True})
+    return {**document, "policy": listed}
 
 
 def sweep(table: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -6,37 +6,54 @@ from typing import Any
 import numpy as np
 
 from mabnet_env import theory
-from mabnet_env.core.errors import MabnetError, warn
+from mabnet_env.core.errors import MabnetError, PolicyError, warn
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.file import write_results
-from mabnet_env.results.result import Result, join
+from mabnet_env.results.result import Result, first_runs, join
 from mabnet_env.results.store import Store
-from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.experiment import AUTO, Experiment
 from mabnet_env.running.pair import Pair
+from mabnet_env.running.shipped import shipped_results
 from mabnet_env.running.simulation import batch_size
 from mabnet_env.running.workers import Chunk, run_chunks, split
+from mabnet_env.statistics.sequential import contenders
+from mabnet_env.statistics.standings import ranked, ranking
 
+Key = tuple[str, str]
+
+_FIRST_LOOK = 50
 _MOST_AGENTS_FOR_RHO2 = 1000
 _MOST_ARCS_DRAWN = 4000
 
 
 class Job:
-    """An experiment, and the parts of it that are done. Without a store, nothing is saved."""
+    """An experiment, and the parts of it that are done. Without a store, nothing is saved.
+
+    Attributes:
+        total_runs, finished_runs: Without the shipped ones. Under `runs="auto"`, up to the cap.
+        shipped: The results that came with the package, and are not played.
+    """
 
     def __init__(self, experiment: Experiment, store: Store | None = None) -> None:
         self._experiment, self._store = experiment, store
         self._pairs = {
             key: pair for key, pair in experiment.pairs.items() if isinstance(pair, Pair)
         }
-        self._parts: dict[tuple[str, str], dict[int, Result]] = {key: {} for key in self._pairs}
+        self._parts: dict[Key, dict[int, Result]] = {key: {} for key in self._pairs}
         for key, first_run, result in store.finished() if store else ():
             self._parts.get(key, {}).setdefault(first_run, result)
-        self._missing = [list(_gaps(self._parts[k], pair.runs)) for k, pair in self._pairs.items()]
-        self.total_runs = sum(pair.runs for pair in self._pairs.values())
+        shipped = shipped_results(experiment.configuration, experiment.scenarios)
+        self.shipped = {key: shipped[key] for key in self._pairs if key in shipped}
+        for key, result in self.shipped.items():
+            self._parts[key] = {0: result}
+        own = {key: pair.runs for key, pair in self._pairs.items() if key not in self.shipped}
+        self.total_runs = sum(own.values())
         self.finished_runs = self.total_runs - sum(
-            len(gap) for gaps in self._missing for gap in gaps
+            len(gap) for key, runs in own.items() for gap in _gaps(self._parts[key], runs)
         )
+        self._failures: dict[int, tuple[int, str]] = {}  # The earliest run's, by a pair's index.
+        self._remarks: set[str] = set()
 
     def run(
         self,
@@ -45,16 +62,51 @@ class Job:
         advance: Callable[[float], None],
         size: int | None = None,
     ) -> Comparison:
-        """A policy that fails is marked as such, and the others carry on."""
-        keys, pairs = list(self._pairs), list(self._pairs.values())
+        """A policy that fails is marked as such, and the others carry on.
+
+        Under `runs="auto"`, a scenario's runs double until it has one contender, or hits its cap.
+        """
+        settings = self._experiment.configuration["scenarios"]
+        caps = {name: each["max_runs"] for name, each in settings.items() if each["runs"] == AUTO}
+        runs = {
+            name: min(_FIRST_LOOK, caps[name]) if name in caps else each["runs"]
+            for name, each in settings.items()
+        }
+        while True:
+            self._play(runs, workers, scheduler, advance, size)
+            comparison = self._assemble(runs)
+            facts = comparison.header["scenarios"]
+            for name in caps:
+                facts[name]["contenders"] = self._contenders(comparison, name)
+            unsettled = [n for n in caps if len(facts[n]["contenders"]) > 1 and runs[n] < caps[n]]
+            if not unsettled:
+                break
+            runs |= {name: min(2 * runs[name], caps[name]) for name in unsettled}
+        if self._store:
+            write_results(self._store.folder, comparison.header, comparison)
+            if not self._failures:
+                self._store.drop_chunks()
+        return comparison
+
+    def _play(
+        self,
+        runs: dict[str, int],
+        workers: int,
+        scheduler: str | None,
+        advance: Callable[[float], None],
+        size: int | None,
+    ) -> None:
+        """Bring each pair up to its scenario's number of runs."""
+        keys, pairs, failures = list(self._pairs), list(self._pairs.values()), self._failures
+        missing = [list(_gaps(self._parts[key], runs[key[0]])) for key in keys]
         # With many pairs, the workers stay busy without each pair being split among them.
-        shares = 1 if len(pairs) >= 4 * workers else max(workers, 2 if scheduler else 1)
+        is_many = sum(map(bool, missing)) >= 4 * workers
+        shares = 1 if is_many else max(workers, 2 if scheduler else 1)
         chunks: list[Chunk] = []
         for index, pair in enumerate(pairs):
-            runs = size or batch_size(pair.team, pair.scenario, pair.runs, shares)
-            chunks += [chunk for gap in self._missing[index] for chunk in split(index, gap, runs)]
-        failures: dict[int, tuple[int, str]] = {}
-        remarks: set[str] = set()
+            for gap in missing[index]:
+                each = size or batch_size(pair.team, pair.scenario, len(gap), shares)
+                chunks += split(index, gap, each)
         for outcome in run_chunks(pairs, chunks, workers, scheduler, advance, failures):
             (index, played), result = outcome.chunk, outcome.result
             if isinstance(result, MabnetError):
@@ -64,20 +116,20 @@ class Job:
                 if self._store:
                     self._store.add(keys[index], played, result)
                 self._parts[keys[index]][played.start] = result
-            for remark in set(outcome.warnings) - remarks:
+            for remark in set(outcome.warnings) - self._remarks:
                 warn(remark)
-            remarks.update(outcome.warnings)
-        comparison = self._assemble({keys[index]: text for index, (_, text) in failures.items()})
-        if self._store:
-            write_results(self._store.folder, comparison.header, comparison)
-            if not failures:
-                self._store.drop_chunks()
-        return comparison
+            self._remarks.update(outcome.warnings)
 
-    def _assemble(self, failures: dict[tuple[str, str], str]) -> Comparison:
-        experiment = self._experiment
+    def _contenders(self, comparison: Comparison, name: str) -> list[str]:
+        scenario = self._experiment.scenarios[name]
+        regrets = {row.policy: row.result.run_regret for row in ranked(ranking(comparison, name))}
+        return contenders(regrets, scenario.max_cycles * scenario.arms.widest_gap)
+
+    def _assemble(self, runs: dict[str, int]) -> Comparison:
+        experiment, keys = self._experiment, list(self._pairs)
+        failures = {keys[index]: text for index, (_, text) in self._failures.items()}
         results = {
-            key: join([parts[start] for start in sorted(parts)])
+            key: first_runs(join([parts[start] for start in sorted(parts)]), runs[key[0]])
             for key, parts in self._parts.items()
             if key not in failures
         }
@@ -87,6 +139,7 @@ class Job:
             "configuration": experiment.configuration,
             "scenarios": {
                 name: _facts(scenario, settings[name]["seed"], experiment.summaries[name])
+                | {"runs": runs[name]}
                 for name, scenario in experiment.scenarios.items()
             },
             "pairs": [
@@ -96,20 +149,23 @@ class Job:
             ],
             "figures": experiment.figures,
             "claims": experiment.claims,
+            "focus": experiment.focus,
         }
         return Comparison(header, results)
 
 
 def _gaps(parts: dict[int, Result], runs: int) -> Iterator[range]:
-    """The runs that no part covers. A part that overlaps an earlier one is dropped."""
+    """The first `runs` runs that no part covers. A part that overlaps an earlier one is dropped."""
     covered = 0
     for start in sorted(parts):
         if start < covered:
             del parts[start]
         else:
-            yield range(covered, start)
+            if gap := range(covered, min(start, runs)):
+                yield gap
             covered = start + len(parts[start].final_regret)
-    yield range(covered, runs)
+    if covered < runs:
+        yield range(covered, runs)
 
 
 def _facts(scenario: Scenario, seed: int, summaries: list[str]) -> dict[str, Any]:
@@ -130,11 +186,13 @@ def _facts(scenario: Scenario, seed: int, summaries: list[str]) -> dict[str, Any
     }
 
 
-def _record(pair: Pair | str, result: Result | None, failure: str | None) -> dict[str, Any]:
+def _record(
+    pair: Pair | str | PolicyError, result: Result | None, failure: str | None
+) -> dict[str, Any]:
     if isinstance(pair, str):
         return {"status": "cannot run", "reason": pair}
-    if result is None:
-        return {"status": "failed", "reason": failure}
+    if isinstance(pair, PolicyError) or result is None:
+        return {"status": "failed", "reason": failure or str(pair)}
     return {
         "status": "done",
         "protocol": pair.scenario.protocol.name,
@@ -148,7 +206,7 @@ def _record(pair: Pair | str, result: Result | None, failure: str | None) -> dic
 def _leading_term(pair: Pair, result: Result) -> float | None:
     """The theorems assume that all agents follow one policy, in an ideal network."""
     scenario, (player, *others) = pair.scenario, pair.team.players
-    if others or not scenario.is_ideal or not player.leading_term:
+    if others or not scenario.is_ideal or not player.leading_term or result.is_shipped:
         return None
     try:
         term = player.leading_term(result.means, result.degrees, scenario.graph.directed)

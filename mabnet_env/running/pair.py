@@ -15,9 +15,17 @@ _HINTED: set[str] = set()
 
 
 class Pair:
-    """It raises `MabnetError` if the team cannot run there."""
+    """It raises `MabnetError` if the team cannot run there. `by_agent` is as for `simulate`."""
 
-    def __init__(self, team: Team, environment: Mapping[str, Any], runs: int, seed: int) -> None:
+    def __init__(
+        self,
+        team: Team,
+        environment: Mapping[str, Any],
+        runs: int,
+        seed: int,
+        by_agent: bool = True,
+    ) -> None:
+        self.by_agent = by_agent
         self.team, self.runs = team, whole("runs", runs, 1, MAX_RUNS)
         if environment.get("shuffle_arms") is None:  # Or "always pull arm 0" would score 0.
             environment = {**environment, "shuffle_arms": True}

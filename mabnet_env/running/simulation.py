@@ -14,6 +14,7 @@ from mabnet_env.engine.scenario import Scenario
 from mabnet_env.protocols import Consensus, Silence
 from mabnet_env.results.result import Result
 from mabnet_env.statistics.estimates import mean_where
+from mabnet_env.statistics.stuck import is_stuck
 
 CHECKPOINTS = 100
 _MOST_AGENT_CURVES = 100
@@ -28,29 +29,33 @@ def simulate(
     seed: int,
     runs: range,
     advance: Callable[[float], None] | None = None,
+    by_agent: bool = True,
 ) -> Result:
-    """`advance` hears of each fraction of a run that has been played."""
+    """`advance` hears of each fraction of a run played. `by_agent` keeps each agent's curve."""
     engine = Engine(scenario, seed, runs)
     actor = team.actor(engine)
     regret, honest = engine.bandits.regret.reshape(len(runs), -1), engine.bandits.honest
     rounds = np.unique(np.linspace(0, scenario.max_cycles, CHECKPOINTS + 1).round().astype(int))
     mean_curve, worst_curve = np.zeros((2, len(runs), len(rounds)))
-    agent_curves = np.zeros((len(runs), len(rounds), _curved_agents(scenario)), np.float32)
+    curved = _curved_agents(scenario) * by_agent
+    agent_curves = np.zeros((len(runs), len(rounds), curved), np.float32)
+    # The last tenth starts at a checkpoint, so that `early` is always set.
+    last_tenth = rounds[:-1][np.abs(rounds[:-1] - 0.9 * scenario.max_cycles).argmin()]
     generators = GlobalGenerators(team.label)
     for index in range(1, len(rounds)):
+        if rounds[index - 1] == last_tenth:
+            early = _honest_pulls(engine)
         stretch = int(rounds[index] - rounds[index - 1])
         actor.play(stretch)
         if index == 1:
             generators.check()
         mean_curve[:, index] = mean_where(regret, honest)
         worst_curve[:, index] = regret.max(axis=1, where=honest, initial=0)
-        agent_curves[:, index] = regret[:, : agent_curves.shape[2]]
+        agent_curves[:, index] = regret[:, :curved]
         if advance:
             advance(len(runs) * stretch / scenario.max_cycles)
     generators.check()
-    bandits = engine.bandits
-    counts = np.maximum(bandits.history.counts - scenario.initial_pulls, 0)
-    pulls = (counts.reshape(*honest.shape, -1) * honest[:, :, None]).sum(axis=1)
+    bandits, pulls = engine.bandits, _honest_pulls(engine)
     given_order = np.argsort(bandits.order, axis=1)
     return Result(
         final_regret=regret,
@@ -65,6 +70,16 @@ def simulate(
         run_keys=np.array([run_key(seed, run, Purpose.REWARDS) for run in runs]),
         messages_sent=engine.post.messages_sent,
         honest=honest,
+        stuck=is_stuck(pulls - early, bandits.means).astype(np.float32),
+    )
+
+
+def _honest_pulls(engine: Engine) -> np.ndarray:
+    """(runs, arms) the pulls so far, without the initial ones."""
+    bandits = engine.bandits
+    counts = np.maximum(bandits.history.counts - engine.scenario.initial_pulls, 0)
+    return np.asarray(
+        (counts.reshape(*bandits.honest.shape, -1) * bandits.honest[:, :, None]).sum(1)
     )
 
 

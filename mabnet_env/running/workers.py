@@ -108,7 +108,9 @@ def _run(pair: Pair, chunk: Chunk, advance: Callable[[float], None] | None = Non
         warnings.simplefilter("always", MabnetWarning)
         warnings.showwarning = collect  # type: ignore[assignment]
         try:
-            result = simulate(pair.team, pair.scenario, pair.seed, chunk.runs, advance)
+            result = simulate(
+                pair.team, pair.scenario, pair.seed, chunk.runs, advance, pair.by_agent
+            )
             return Outcome(chunk, result, tuple(ours))
         except KeyboardInterrupt as interrupt:
             interrupt.add_note(pair.team.whereabouts(interrupt))

@@ -26,13 +26,53 @@ class Estimate(NamedTuple):
 
     def __format__(self, spec: str) -> str:
         """`.2f` applies to both numbers, and a width such as `>14` to the whole."""
-        parts = re.fullmatch(r"(.?[<>^])?([-+ ]?)(\d*)(.*)", spec, re.DOTALL)
-        align, sign, width, number = parts.groups("") if parts else ("", "", "", spec)
+        width, number = _split_format(spec)
         margin, text = self.high - self.mean, str(self)
-        if sign or number:
-            text = format(self.mean, sign + number)
-            text += "" if math.isnan(margin) else f" ± {margin:{number}}"
-        return format(text, (align or ">") + width)
+        if number:
+            text = format(self.mean, number)
+            text += "" if math.isnan(margin) else f" ± {margin:{number.lstrip('-+ ')}}"
+        return format(text, width)
+
+
+class Interval(Estimate):
+    """An estimate whose 95% interval is not symmetric, so that both ends are shown."""
+
+    def __str__(self) -> str:
+        return format(self, ".2f" if self.mean < 10 else ",.1f")
+
+    def __format__(self, spec: str) -> str:
+        width, number = _split_format(spec)
+        if math.isnan(self.mean):
+            return format("-", width)
+        if not number:
+            return format(str(self), width)
+        ends = "" if math.isnan(self.low) else f" [{self.low:{number}}, {self.high:{number}}]"
+        return format(f"{self.mean:{number}}{ends}", width)
+
+
+class Share(Interval):
+    """A share of the runs, with its exact (Clopper-Pearson) interval."""
+
+    def __str__(self) -> str:
+        ends = f"[{100 * self.low:.1f}, {100 * self.high:.1f}]"
+        return "-" if math.isnan(self.mean) else f"{self.mean:.1%} {ends}"
+
+
+def _split_format(spec: str) -> tuple[str, str]:
+    """The parts that apply to the whole text, and to each number."""
+    parts = re.fullmatch(r"(.?[<>^])?([-+ ]?)(\d*)(.*)", spec, re.DOTALL)
+    align, sign, width, number = parts.groups("") if parts else ("", "", "", spec)
+    return (align or ">") + width, sign + number
+
+
+def share(happened: np.ndarray) -> Share:
+    """`happened` is 1 or 0 for each run, or NaN where that is not known."""
+    runs, count = len(happened), float(happened.sum(dtype=float))
+    if not runs or math.isnan(count):
+        return Share(math.nan, math.nan, math.nan)
+    low = special.betaincinv(count, runs - count + 1, 0.025) if count else 0.0
+    high = special.betaincinv(count + 1, runs - count, 0.975) if count < runs else 1.0
+    return Share(count / runs, float(low), float(high))
 
 
 def margin(per_run: np.ndarray) -> np.ndarray:

@@ -1,0 +1,129 @@
+"""One score for each policy of a scored experiment: its regret relative to the yardstick's."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from mabnet_env.statistics import bootstrap
+from mabnet_env.statistics.estimates import Interval, Share, share
+from mabnet_env.statistics.standings import first_place, unranked
+from mabnet_env.statistics.stuck import risk
+
+if TYPE_CHECKING:
+    from mabnet_env.results.comparison import Comparison
+    from mabnet_env.results.result import Result
+
+YARDSTICK, ALONE = "pooled-thompson", "thompson"
+MAIN, FAULTY = "main", "faulty"
+
+
+class Score(NamedTuple):
+    """A ranked policy.
+
+    Attributes:
+        ratios: In each scenario, its mean regret over the yardstick's.
+        alone_in: The scenarios that it cannot run, where it is charged as going alone.
+        stuck: Over all the runs that it played.
+    """
+
+    policy: str
+    rank: int
+    score: Interval
+    mark: str
+    caution: str
+    stuck: Share
+    ratios: list[float]
+    alone_in: list[str]
+
+
+class Track(NamedTuple):
+    """`scores` is best first. `unranked` gives the other policies, each with the reason."""
+
+    scenarios: list[str]
+    scores: list[Score]
+    unranked: dict[str, str]
+
+
+def track_scenarios(configuration: Mapping[str, Any]) -> dict[str, list[str]]:
+    """The scenarios of each track that has any. An experiment that is not scored has no track."""
+    found: dict[str, list[str]] = {MAIN: [], FAULTY: []}
+    for name, settings in configuration["scenarios"].items():
+        found[FAULTY if settings.get("faulty") else MAIN].append(name)
+    return {key: names for key, names in found.items() if names and configuration.get("scored")}
+
+
+def score_tracks(comparison: "Comparison") -> dict[str, Track]:
+    by_track = track_scenarios(comparison.header["configuration"])
+    return {name: _score(comparison, scenarios) for name, scenarios in by_track.items()}
+
+
+def charged(comparison: "Comparison", scenario: str, policy: str) -> "Result":
+    """What counts for a ranked policy: its own result, or else that of going alone."""
+    return comparison[scenario, policy if (scenario, policy) in comparison else ALONE]
+
+
+def strata(
+    comparison: "Comparison", scenarios: Sequence[str], policies: Sequence[str]
+) -> list[np.ndarray]:
+    """For each scenario, the (runs, policies) regrets that count."""
+    return [
+        np.column_stack([charged(comparison, name, policy).run_regret for policy in policies])
+        for name in scenarios
+    ]
+
+
+def stratum(comparison: "Comparison", scenarios: Sequence[str], policy: str) -> list[np.ndarray]:
+    return [charged(comparison, name, policy).run_regret for name in scenarios]
+
+
+def _score(comparison: "Comparison", scenarios: list[str]) -> Track:
+    everyone, out = comparison.header["configuration"]["policies"], unranked(comparison)
+    if obstacle := _obstacle(comparison, scenarios):
+        return Track(scenarios, [], dict.fromkeys(everyone, obstacle) | out)
+    policies = [policy for policy in everyone if policy not in out]
+    regrets, base = (
+        strata(comparison, scenarios, policies),
+        stratum(comparison, scenarios, YARDSTICK),
+    )
+    scores = bootstrap.regret_ratios(regrets, base)
+    results = [[charged(comparison, name, policy) for name in scenarios] for policy in policies]
+    cautions = [score_caution(each) for each in results]
+    best = min(range(len(policies)), key=lambda index: scores[index].mean)
+    behind = bootstrap.regret_ratios(regrets, [each[:, best] for each in regrets])
+    # The lead must outlast the leader's unseen failures in the scenario where they cost most.
+    slack = max(1 + risk(each).unseen / (each.mean_regret.mean or 1) for each in results[best])
+    tied = [not ratio.low > slack ** (1 / len(scenarios)) for ratio in behind]
+    first, rows = first_place(sum(tied), not cautions[best]) * (len(policies) > 1), []
+    for index, policy in enumerate(policies):
+        own = [comparison[name, policy].stuck for name in scenarios if (name, policy) in comparison]
+        rows.append(
+            Score(
+                policy,
+                1 + sum(other.mean < scores[index].mean for other in scores),
+                scores[index],
+                first if tied[index] else "",
+                cautions[index],
+                share(np.concatenate([[], *own])),
+                [x[:, index].mean() / y.mean() for x, y in zip(regrets, base, strict=True)],
+                [name for name in scenarios if (name, policy) not in comparison],
+            )
+        )
+    return Track(scenarios, sorted(rows, key=lambda row: row.rank), out)
+
+
+def score_caution(results: Sequence["Result"]) -> str:
+    """A score averages a doubtful scenario away, but not if over a quarter of them are."""
+    cautions = [caution for result in results if (caution := risk(result).caution)]
+    return max(cautions, key=cautions.count) if 4 * len(cautions) > len(results) else ""
+
+
+def _obstacle(comparison: "Comparison", scenarios: Sequence[str]) -> str | None:
+    """Why nobody can be given a score."""
+    out = unranked(comparison)
+    for name in scenarios:
+        if (name, YARDSTICK) not in comparison or ALONE in out:
+            return f"scores need {YARDSTICK} and {ALONE}, and one of them failed"
+        if not comparison[name, YARDSTICK].run_regret.any():
+            return f"{YARDSTICK} has no regret in {name}, so none can be relative to it"
+    return None
