@@ -1,16 +1,39 @@
-"""Runs the standard suite, and rewrites the table in docs/leaderboard.md."""
+"""Plays standard-v2 in full, and rewrites its shipped scores and docs/leaderboard.md's figures."""
 
 import os
 import re
-import sys
-import tempfile
 from pathlib import Path
 
-from mabnet_env import load_results
-from mabnet_env.cli import main
-from mabnet_env.statistics.standings import overall, yes_or_no
+from mabnet_env import Comparison
+from mabnet_env.presentation import captions, charts
+from mabnet_env.presentation.progress import ProgressBar
+from mabnet_env.results.store import Store
+from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.experiment_file import SHIPPED, read_experiment
+from mabnet_env.running.job import Job
+from mabnet_env.running.shipped import write_shipped
+from mabnet_env.statistics.scores import FAULTY, MAIN
 
-PAGE = Path(__file__).parents[1] / "docs" / "leaderboard.md"
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def suite(seed: int = 0) -> Experiment:
+    return Experiment(read_experiment(SHIPPED["standard-v2"]) | {"seed": seed}, Path(), replay=True)
+
+
+def play(seed: int) -> Comparison:
+    """It resumes from results/, so remove that seed's folder after a change to a policy."""
+    experiment = suite(seed)
+    store = Store(Path("results", f"standard-v2-seed-{seed}"), experiment.configuration, False)
+    job = Job(experiment, store)
+    with ProgressBar(f"seed {seed}", job.total_runs, job.finished_runs).shown() as bar:
+        return job.run(os.cpu_count(), None, bar.advance)
+
+
+def arguments(settings: dict) -> dict:
+    """What `evaluate` needs to play a scenario of a configuration."""
+    own = {key: value for key, value in settings.items() if key not in ("policies", "files")}
+    return own | {"workers": os.cpu_count()}
 
 
 def markdown(rows: list[list[str]]) -> str:
@@ -18,31 +41,32 @@ def markdown(rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [rows[0], rule, *rows[1:]])
 
 
+def table(results: Comparison) -> str:
+    main = results.tracks[MAIN]
+    faulty = {row.policy: row for row in results.tracks[FAULTY].scores}
+    told = {pair["policy"]: pair["knows"] for pair in results.header["pairs"] if "knows" in pair}
+    rows = [["rank", "policy", "score", "stuck runs", "sends", "is told", "faulty track"]]
+    for row in main.scores:
+        other = faulty[row.policy]
+        rows.append([
+            str(row.rank),
+            f"`{row.policy}`" + " †" * bool(row.alone_in),
+            " ".join(filter(None, [str(row.score), captions.note(row)])),
+            str(row.stuck),
+            f"{float(f'{charts.traffic(results, main.scenarios, row.policy):.2g}'):,g}",
+            ", ".join(told[row.policy]),
+            " ".join(filter(None, [str(other.score), captions.note(other)])),
+        ])  # fmt: skip
+    return markdown(rows)
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        if main(["run", "standard-v1", "--workers", str(os.cpu_count()), "--out", folder]):
-            sys.exit(1)
-        results = load_results(folder)
-    standings, scenarios = overall(results), list(results.header["scenarios"])
-    best = [
-        min(row.regrets[i] for row in standings if row.regrets[i]) for i in range(len(scenarios))
-    ]
-    dense = {
-        pair["policy"]: pair for pair in results.header["pairs"] if pair["scenario"] == "dense"
-    }
-    scores = [["policy", "mean rank", *scenarios]]
-    terms = [
-        ["policy", "protocol", "numbers in a message, at 5 arms", "is told", "sends raw rewards"]
-    ]
-    for policy, rank, regrets in standings:
-        cells = [
-            f"**{regret}**" if regret == least else str(regret or "cannot run")
-            for regret, least in zip(regrets, best, strict=True)
-        ]
-        scores.append([f"`{policy}`", f"{rank:.1f}", *cells])
-        pair = dense[policy]
-        told, raw = ", ".join(pair["knows"]) or "nothing", yes_or_no(pair["reveals_rewards"])
-        terms.append([f"`{policy}`", pair["protocol"], str(pair["message_size"]), told, raw])
-    tables = f"\n{markdown(scores)}\n\n{markdown(terms)}\n"
-    between_marks = r"(?s)(?<=<!-- tables -->).*(?=<!-- end of tables -->)"
-    PAGE.write_text(re.sub(between_marks, tables, PAGE.read_text("utf-8")), "utf-8")
+    results = play(0)
+    assert all(pair["status"] != "failed" for pair in results.header["pairs"])
+    write_shipped(results, suite().scenarios)
+    results.plot(DOCS / "images" / "scores.png")
+    page = DOCS / "leaderboard.md"
+    between_marks = r"(?s)(?<=<!-- table -->).*(?=<!-- end of table -->)"
+    page.write_text(
+        re.sub(between_marks, f"\n{table(results)}\n", page.read_text("utf-8")), "utf-8"
+    )

@@ -1,6 +1,6 @@
 """Two short ways to write a fast policy, compared with the paper's. It saves a report in study/.
 
-To rank one on the standard suite: mabnet run standard-v1 --policy own_policy.py:optimist
+To rank one on the standard suite: mabnet run standard-v2 --policy own_policy.py:optimist
 """
 
 import numpy as np

@@ -8,7 +8,7 @@ from mabnet_env.statistics.scores import Score
 from mabnet_env.statistics.standings import TIE, WINNER, Standing
 from mabnet_env.statistics.stuck import DOMINATED, TOO_FEW
 
-_LONGEST_SETTING = 70
+_LONGEST_SETTING = 90
 _ADVICE = {
     TOO_FEW: "there are under 10, or one more stuck run would double the mean",
     DOMINATED: "the mean would halve without the worst three",

@@ -18,6 +18,7 @@ from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.scenario import check_max_cycles
 from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.results.comparison import Comparison
+from mabnet_env.results.result import Result
 from mabnet_env.running.evaluation import MAX_WORKERS
 from mabnet_env.running.experiment import Experiment
 from mabnet_env.running.experiment_file import write_experiment
@@ -25,7 +26,7 @@ from mabnet_env.running.job import Job
 from mabnet_env.running.stress_space import Point, draw_point, near
 from mabnet_env.statistics.standings import beats
 
-AGAINST, TRIALS, ROUNDS = "thompson", 80, 2000
+AGAINST, TRIALS, ROUNDS = "thompson", 120, 2000
 _GENERATIONS, _PARENTS = 4, 4
 _SHORTLIST, _FINDS = 8, 3
 _TRIAL_RUNS, _SHORTLIST_RUNS, _CONFIRMING_RUNS = 12, 40, 200
@@ -122,7 +123,7 @@ class _Search:
         return _worst_first(tried)
 
     def badness(self, points: Sequence[Point], runs: int, seed: int) -> dict[Point, float]:
-        """The log of the ratio of regrets: inf if the policy fails, -inf if the two cannot meet."""
+        """It is inf where the policy fails, and -inf where the two cannot meet."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", MabnetWarning)  # Those of the finds are given later.
             comparison = self.play(self.document(points, runs, seed))
@@ -130,8 +131,7 @@ class _Search:
         for point, name in zip(points, comparison.header["scenarios"], strict=True):
             own, other = comparison.get((name, policy)), comparison.get((name, against))
             if own and other:
-                ours, theirs = (each.mean_regret.mean + _LEAST_REGRET for each in (own, other))
-                found[point] = math.log(ours / theirs) - _COST_OF_A_CONDITION * len(point.links)
+                found[point] = _badness(own, other) - _COST_OF_A_CONDITION * len(point.links)
             else:
                 failed = _status(comparison, name, policy) == "failed"
                 found[point] = math.inf if failed else -math.inf
@@ -160,13 +160,23 @@ class _Search:
         return Job(experiment).run(self._workers, None, self.advance)
 
 
+def _badness(own: Result, other: Result) -> float:
+    """The log of the ratio of regrets, less the rival's regret as a share of random play's.
+
+    Without that share, the search would settle where the arms are too close for either to learn.
+    """
+    ours, theirs = own.mean_regret.mean, other.mean_regret.mean
+    at_random = (other.means.max() - other.means.mean()) * other.rounds[-1]
+    return math.log((ours + _LEAST_REGRET) / (theirs + _LEAST_REGRET)) - theirs / float(at_random)
+
+
 def _worst_first(badness: dict[Point, float]) -> list[Point]:
-    """But a point with the shape of graph and the kinds of condition of a worse one goes last."""
+    """For variety, each shape of graph has its worst point listed before any has a second."""
     points = sorted((p for p in badness if badness[p] > -math.inf), key=lambda p: -badness[p])
-    kinds: dict[tuple[Any, ...], Point] = {}
+    shapes: dict[str, Point] = {}
     for point in points:
-        kinds.setdefault((point.graph, *point.links), point)
-    return list(dict.fromkeys([*kinds.values(), *points]))
+        shapes.setdefault(point.graph, point)
+    return list(dict.fromkeys([*shapes.values(), *points]))
 
 
 def _status(comparison: Comparison, scenario: str, policy: str) -> str:

@@ -1,0 +1,43 @@
+"""Whether standard-v2 orders the built-in policies alike on three seeds, and resists a shortcut."""
+
+import itertools
+
+import numpy as np
+from leaderboard import arguments, markdown, play
+from scipy import stats
+
+from mabnet_env import Comparison, compiled, evaluate
+from mabnet_env.statistics.bootstrap import regret_ratios
+from mabnet_env.statistics.scores import MAIN, YARDSTICK, stratum
+
+SEEDS = (0, 1, 2)
+
+
+@compiled
+def remembered(observation):
+    """It knows that one mean is above 0.55, as in most of standard-v1."""
+    return np.argmax(observation["counts"] * (observation["estimates"] - 0.55))
+
+
+def shortcut_score(results: Comparison):
+    scenarios, settings = (
+        results.tracks[MAIN].scenarios,
+        results.header["configuration"]["scenarios"],
+    )
+    played = [evaluate(remembered, **arguments(settings[name])) for name in scenarios]
+    regrets = [result.run_regret[:, None] for result in played]
+    return regret_ratios(regrets, stratum(results, scenarios, YARDSTICK))[0]
+
+
+if __name__ == "__main__":
+    scores, rows = {}, [["seed", "first", "`push-thompson`", "`greedy`", "the one-liner"]]
+    for seed in SEEDS:
+        results = play(seed)
+        own = scores[seed] = results.scores()
+        named = [own["push-thompson"], own["greedy"], shortcut_score(results)]
+        rows.append([str(seed), f"`{next(iter(own))}`", *map(str, named)])
+    print(markdown(rows))
+    for first, second in itertools.combinations(SEEDS, 2):
+        pairs = [(score.mean, scores[second][name].mean) for name, score in scores[first].items()]
+        tau = stats.kendalltau(*np.transpose(pairs)).statistic
+        print(f"Kendall's tau between seeds {first} and {second}: {tau:.3f}")
