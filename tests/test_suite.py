@@ -157,6 +157,14 @@ def test_a_copy_of_a_built_in_ties_with_it_and_replay_agrees(folder):
         run_suite([lambda o: 1 / 0], "e.toml")
 
 
+def test_a_mended_policy_may_reuse_the_folder_of_its_failure(mabnet):
+    text = SHIPPED["standard-v2"].read_text().partition('[[scenario]]\nname = "cycle"')[0]
+    Path("e.toml").write_text(text.replace("runs = 200", "runs = 1"))
+    for arm, code in ((9, 1), (0, 0), (1, 2)):  # Once it has results, they are kept.
+        Path("mine.py").write_text(f"def f(o):\n    return {arm}\n")
+        assert mabnet("run", "e.toml", "--policy", "mine.py:f", "--out", "out")[0] == code
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

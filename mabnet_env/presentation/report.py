@@ -14,7 +14,7 @@ from mabnet_env import theory
 from mabnet_env.core.archive import atomic
 from mabnet_env.presentation import captions, charts, plots
 from mabnet_env.presentation.styles import leading_policies, styles
-from mabnet_env.statistics import bootstrap, scores, standings
+from mabnet_env.statistics import bootstrap, claims, scores, standings
 from mabnet_env.statistics.standings import Standing
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def write_report(comparison: "Comparison", path: Path) -> None:
             overall=overall,
             marks={name: {row.policy: row for row in rows} for name, rows in rankings.items()},
             numbers={name: index for index, name in enumerate(rankings, 1)},
-            verdicts=list(standings.verdicts(comparison)),
+            verdicts=list(claims.verdicts(comparison)),
             figures=[
                 _image(comparison, figure, figure.get("title", figure["name"]))
                 for figure in header["figures"]

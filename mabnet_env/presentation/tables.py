@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from mabnet_env.presentation import captions
 from mabnet_env.presentation.styles import leading_policies
 from mabnet_env.presentation.terminal import Table
+from mabnet_env.statistics.claims import verdicts
 from mabnet_env.statistics.scores import ALONE, MAIN, YARDSTICK, Track
-from mabnet_env.statistics.standings import absent, duel, overall, ranked, ranking, verdicts
+from mabnet_env.statistics.standings import absent, duel, overall, ranked, ranking
 
 if TYPE_CHECKING:
     from mabnet_env.results.comparison import Comparison

@@ -101,7 +101,8 @@ class Store:
                 header, saved = read_results(self.folder)
             except MabnetError as error:
                 return f"results that do not open ({error})"
-            if not saved and not self._chunk_files():  # Every policy failed: nothing to lose.
+            # Every policy that was played failed, so there is nothing to lose.
+            if all(result.is_shipped for result in saved.values()) and not self._chunk_files():
                 self._clear()
                 return None
             earlier = header["configuration"]

@@ -45,15 +45,12 @@ def shipped_results(
             if not np.array_equal(prints, arrays[f"{index}/fingerprints"][: own["runs"]]):
                 changed.append(name)
                 continue
-            stored = {key: arrays[f"{index}/{key}"][:, : own["runs"]] for key in _KEPT}
+            rounds, specs = arrays[f"{index}/rounds"], list(sizes)
             for policy in own["policies"]:
-                entry = configuration["policies"][policy]
-                for row, (spec, size) in enumerate(sizes.items()):
-                    if entry == {"spec": spec, "files": {}}:
-                        kept = {key: values[row] for key, values in stored.items()}
-                        found[name, policy] = _unpacked(
-                            kept, size, arrays[f"{index}/rounds"], shared
-                        )
+                if (spec := configuration["policies"][policy]["spec"]) in specs:
+                    runs = specs.index(spec), slice(own["runs"])
+                    kept = {key: arrays[f"{index}/{key}"][runs] for key in _KEPT}
+                    found[name, policy] = _unpacked(kept, sizes[spec], rounds, shared)
     if changed:
         warn(
             f"this NumPy or networkx draws other instances of {', '.join(changed)} than those of "
@@ -65,9 +62,8 @@ def shipped_results(
 def write_shipped(comparison: Comparison, scenarios: Mapping[str, Scenario]) -> None:
     """Keep the results of the whole suite, played in full."""
     listed, arrays = [], dict[str, np.ndarray]()
-    for index, (name, settings) in enumerate(
-        comparison.header["configuration"]["scenarios"].items()
-    ):
+    configuration = comparison.header["configuration"]
+    for index, (name, settings) in enumerate(configuration["scenarios"].items()):
         sizes = {
             pair["policy"]: pair["message_size"]
             for pair in comparison.header["pairs"]

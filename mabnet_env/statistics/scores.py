@@ -82,10 +82,8 @@ def _score(comparison: "Comparison", scenarios: list[str]) -> Track:
     if obstacle := _obstacle(comparison, scenarios):
         return Track(scenarios, [], dict.fromkeys(everyone, obstacle) | out)
     policies = [policy for policy in everyone if policy not in out]
-    regrets, base = (
-        strata(comparison, scenarios, policies),
-        stratum(comparison, scenarios, YARDSTICK),
-    )
+    regrets = strata(comparison, scenarios, policies)
+    base = stratum(comparison, scenarios, YARDSTICK)
     scores = bootstrap.regret_ratios(regrets, base)
     results = [[charged(comparison, name, policy) for name in scenarios] for policy in policies]
     cautions = [score_caution(each) for each in results]
@@ -94,7 +92,8 @@ def _score(comparison: "Comparison", scenarios: list[str]) -> Track:
     # The lead must outlast the leader's unseen failures in the scenario where they cost most.
     slack = max(1 + risk(each).unseen / (each.mean_regret.mean or 1) for each in results[best])
     tied = [not ratio.low > slack ** (1 / len(scenarios)) for ratio in behind]
-    first, rows = first_place(sum(tied), not cautions[best]) * (len(policies) > 1), []
+    first = first_place(sum(tied), not cautions[best]) if len(policies) > 1 else ""
+    rows = []
     for index, policy in enumerate(policies):
         own = [comparison[name, policy].stuck for name in scenarios if (name, policy) in comparison]
         rows.append(

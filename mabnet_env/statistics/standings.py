@@ -1,14 +1,12 @@
-"""Rankings and claims, computed once for the terminal, the CSV files and the report."""
+"""Rankings, computed once for the terminal, the CSV files and the report."""
 
-import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from mabnet_env.protocols.own import ALL_SAMPLES
-from mabnet_env.statistics.estimates import Estimate, estimate
-from mabnet_env.statistics.series import select
+from mabnet_env.statistics.estimates import Estimate
 from mabnet_env.statistics.stuck import risk
 
 if TYPE_CHECKING:
@@ -54,20 +52,6 @@ class Overall(NamedTuple):
     mean_rank: float | None
     results: list["Result | None"]
     note: str
-
-
-class Verdict(NamedTuple):
-    """The claim is that `lower` has less regret than `higher`."""
-
-    says: str
-    scenario: str
-    measure: str
-    lower: str
-    lower_regret: Estimate
-    higher: str
-    higher_regret: Estimate
-    difference: Estimate
-    verdict: str
 
 
 def is_centralised(record: Mapping[str, Any]) -> bool:
@@ -192,22 +176,6 @@ def overall(comparison: "Comparison") -> list[Overall]:
             note = f"cautions in {doubts} of {len(row)} scenarios" * bool(doubts)
         rows.append(Overall(policy, rank, row, note))
     return sorted(rows, key=lambda row: row.mean_rank or np.inf)
-
-
-def verdicts(comparison: "Comparison") -> Iterator[Verdict]:
-    """A claim lists series from least regret to most. A paired interval judges each step."""
-    for claim in comparison.header["claims"]:
-        for lower, higher in itertools.pairwise(select(comparison, claim)):
-            first, second = (
-                lower.curves[higher.runs[lower.runs], -1],
-                higher.curves[lower.runs[higher.runs], -1],
-            )
-            gap = estimate(first - second)
-            yield Verdict(
-                claim["says"], claim["scenario"], claim["show"], lower.label, estimate(first),
-                higher.label, estimate(second), gap,
-                "holds" if gap.high < 0 else "fails" if gap.low > 0 else "unclear",
-            )  # fmt: skip
 
 
 def yes_or_no(declared: bool | None) -> str:
