@@ -19,4 +19,4 @@ if __name__ == "__main__":
         f"hasty scores {results.scores()['hasty']}, and dec-klucb {results.scores()['dec-klucb']}"
     )
     results.report("rank.html")
-    print(stress(hasty, against="ucb1", trials=10, max_cycles=500))
+    print(stress(hasty, trials=16, max_cycles=500))

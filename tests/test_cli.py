@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -145,6 +146,16 @@ def test_a_failing_policy_costs_the_others_nothing(mabnet):
         ("mine.py:late", "failed"),
     ]
     assert mabnet("report", "out")[0] == 0
+
+
+@pytest.mark.parametrize(("columns", "kept"), [(200, 7), (80, 6), (60, 4)])
+def test_a_table_fits_its_terminal(columns, kept, mabnet, monkeypatch):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    lines = mabnet("run", "--policy", "ucb1", *QUICK)[1].splitlines()
+    rule = next(index for index, line in enumerate(lines) if line.startswith("─"))
+    assert len(lines[rule]) <= columns
+    assert len(re.split(r" {3,}", lines[rule + 1])) == kept
 
 
 def test_names_stay_text(mabnet):

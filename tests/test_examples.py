@@ -64,7 +64,7 @@ def test_own_policy(example):
 
 
 def test_rank_and_stress(example):
-    (rival, _), _, (own, _), *_ = example("rank_and_stress.py")
+    (own, _), (rival, _), *_ = example("rank_and_stress.py")
     assert rival < own
     assert "hasty" in Path("rank.html").read_text("utf-8")
 

@@ -230,7 +230,7 @@ def test_auto_stops_at_its_cap_and_resumes(mabnet):
     assert "up to 130 runs" in error
     assert "at the cap of 130 runs" in out
     _, again, error = mabnet(*job)
-    assert (again, "130" in error, "260 of 260" in error) == (out, True, True)
+    assert (again, "130" in error, "260 of at most 260" in error) == (out, True, True)
 
 
 @pytest.mark.filterwarnings("ignore:.* failed")
@@ -285,6 +285,16 @@ def test_quitting_does_not_pay_in_the_mean_rank(mabnet, folder):
         "ucb1": "1.5", "mine.py:declines": "2.0", "random": "2.5", "pooled-thompson": "unranked",
         "mine.py:quits": "unranked", "mine.py:crashes": "unranked",
     }  # fmt: skip
+
+
+def test_flags_override_an_auto_file_and_a_score_takes_no_subsets(mabnet, folder):
+    file = folder / "e.toml"
+    file.write_text("runs = 'auto'\nmax_runs = 60\nmax_cycles = 5\n[[policy]]\nspec = 'ucb1'")
+    assert "runs 20," in mabnet("run", file, "--quick")[1]
+    file.write_text(
+        "scored = true\nscenario = [{ policies = ['ucb1'] }]\npolicy = [{ spec = 'ucb1' }]"
+    )
+    assert "every policy in every scenario" in mabnet("run", file)[2]
 
 
 def test_no_score_is_relative_to_no_regret(mabnet, folder):

@@ -62,6 +62,7 @@ def test_a_setting_in_which_a_policy_raises_is_a_find(mabnet):
 def test_from_python_it_repeats_and_passes_over_what_cannot_run():
     first, second = (stress("dec-thompson", trials=6, max_cycles=20, seed=3) for _ in range(2))
     assert str(first) == str(second)
+    assert list(first.verdicts()) == ["find 1", "find 2", "find 3"]
     assert {pair["status"] for pair in first.header["pairs"]} == {"done"}
 
 

@@ -111,6 +111,9 @@ def test_a_quick_look_plays_only_the_users_policy(mabnet):
         if "faulty" not in settings[name]
     ]
     assert scores["mine.py:f"] == pytest.approx(math.prod(ratios) ** (1 / 15))
+    for track in results.tracks.values():  # The leaders are in doubt, but thompson beats ucb1.
+        marks = {row.policy: row.mark for row in track.scores}
+        assert (track.scores[0].mark, marks["ucb1"]) == ("contender", "")
     assert all(Path("out", n).exists() for n in ("scores-faulty.csv", "scores.png", "report.html"))
 
 

@@ -61,19 +61,22 @@ def carry_out(
     workers = whole("--workers", workers, 1, MAX_WORKERS)
     if all(isinstance(pair, str) for pair in experiment.pairs.values()):
         raise MabnetError(next(iter(experiment.pairs.values()), "nothing to run"))
+    cap = max(each.get("max_runs", 0) for each in experiment.configuration["scenarios"].values())
+    if arguments.max_runs is not None and not cap:
+        raise MabnetError(f"--max-runs is the cap of --runs {AUTO}; add that, or drop it")
     for summary in dict.fromkeys(line for lines in experiment.summaries.values() for line in lines):
         say(summary)
     slug = re.sub(r"\W+", "-", experiment.name).strip("-")[:40] or "run"
     folder = arguments.out or Path("results", f"{slug}-{fingerprint(experiment.configuration)[:8]}")
     job = Job(experiment, Store(folder, experiment.configuration, arguments.overwrite))
     if job.finished_runs:
-        say_error(f"resuming: {job.finished_runs:,} of {job.total_runs:,} runs are in {folder}")
+        total = "at most " * bool(cap) + f"{job.total_runs:,}"
+        say_error(f"resuming: {job.finished_runs:,} of {total} runs are in {folder}")
     if shipped := {policy for _, policy in job.shipped}:
         say_error(
             f"using the shipped scores of {len(shipped)} built-in policies; --replay plays them"
         )
-    settings = experiment.configuration["scenarios"].values()
-    if cap := max(each.get("max_runs", 0) for each in settings):
+    if cap:
         say_error(
             f"playing until a winner is settled, up to {cap:,} runs; --max-runs sets that cap"
         )

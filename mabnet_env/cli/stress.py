@@ -5,10 +5,9 @@ import shlex
 from pathlib import Path
 
 from mabnet_env.cli import jobs
-from mabnet_env.presentation import captions
-from mabnet_env.presentation.terminal import Table, say_all
-from mabnet_env.results.comparison import Comparison
-from mabnet_env.running.stress import AGAINST, ROUNDS, TRIALS, stress, verdict
+from mabnet_env.presentation.terminal import say
+from mabnet_env.results.finds import UNCONFIRMED
+from mabnet_env.running.stress import AGAINST, ROUNDS, TRIALS, stress
 
 HELP = "search graphs, means and link conditions for where a policy does worst"
 _FILE = "stress.toml"
@@ -34,34 +33,14 @@ def execute(arguments: argparse.Namespace) -> int:
     out: Path = arguments.out
     file = out / _FILE if out.is_dir() or not out.suffix else out
     jobs.announce_compiling()
-    comparison = stress(
+    finds = stress(
         arguments.policy, arguments.against, file=file, overwrite=arguments.overwrite,
         trials=arguments.trials, max_cycles=arguments.max_cycles, seed=arguments.seed,
         workers=jobs.workers_or_cores(arguments), compile=arguments.compile,
     )  # fmt: skip
-    header = comparison.header
-    policy, against = header["configuration"]["policies"]
-    verdicts = {name: verdict(comparison, name) for name in header["scenarios"]}
-    rows = [(name, each, *_numbers(comparison, name)) for name, each in verdicts.items()]
-    found = sum(each != "not confirmed" for each in verdicts.values())
-    runs = captions.runs_played(header, next(iter(verdicts)))
+    for line in ["", *str(finds).splitlines()]:
+        say(line)
     again = f"mabnet run {shlex.quote(str(file))}" + " --compile" * arguments.compile
-    say_all([
-        "",
-        *(f"{name}: {captions.setting(header, name)}" for name in verdicts),
-        "",
-        Table(["setting", "verdict", policy, "stuck runs", against, "difference"], rows, left=2),
-        f"Mean regret in {runs} runs on a fresh seed; ± and [ ] are 95% intervals.",
-        f"{policy} breaks down beside {against} in {found} of these settings." if found else
-        f"No setting was found in which {policy} loses to {against}; those above came closest.",
-        f"To play them again: {again}",
-    ])  # fmt: skip
-    return jobs.report_failures(comparison)
-
-
-def _numbers(comparison: Comparison, scenario: str) -> tuple[object, ...]:
-    policies = comparison.header["configuration"]["policies"]
-    own, other = (comparison.get((scenario, policy)) for policy in policies)
-    if not (own and other):
-        return ("-",) * 4
-    return own.mean_regret, own.stuck_share, other.mean_regret, own.difference(other)
+    some = "these" if set(finds.verdicts().values()) == {UNCONFIRMED} else "the confirmed finds"
+    say(f"To play {some} again: {again}")
+    return jobs.report_failures(finds)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Chart = dict[str, Any]
 
 _FACTORS = np.geomspace(0.1, 1000, 81)
-_SENT = "numbers sent per agent and round"
+_SENT = "numbers sent per agent and round (log scale)"
 
 
 def curves(standings: Sequence[Standing], worst: bool = False) -> Chart:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from mabnet_env.presentation import captions
 from mabnet_env.presentation.styles import leading_policies
-from mabnet_env.presentation.terminal import Table
+from mabnet_env.presentation.terminal import NOTE, Table
 from mabnet_env.statistics.claims import verdicts
 from mabnet_env.statistics.scores import ALONE, MAIN, YARDSTICK, Track
 from mabnet_env.statistics.standings import absent, duel, overall, ranked, ranking
@@ -37,7 +37,7 @@ def _by_scenario(comparison: "Comparison") -> Iterator[str | Table]:
         ]  # fmt: skip
         if rows:
             measures = ["mean regret", "stuck runs", "worst agent", "behind the best", "best arm"]
-            yield Table(["policy", *measures, "note"], rows, spare=(5, 3, 4))
+            yield Table(["policy", *measures, NOTE], rows, spare=(5, 3, 4))
         for record in absent(comparison, name):
             yield f"{record['policy']} {record['status']}: {record['reason'].splitlines()[0]}"
         if outcome := captions.scenario_outcome(header, name, ranked(standings)):
@@ -46,13 +46,13 @@ def _by_scenario(comparison: "Comparison") -> Iterator[str | Table]:
     if places := overall(comparison):
         yield "Mean regret in each scenario. A policy comes last in one that it cannot run."
         yield Table(
-            ["policy", "mean rank", *header["scenarios"], "note"],
+            ["policy", "mean rank", "stuck runs", *header["scenarios"], NOTE],
             [
                 (
-                    policy, f"{rank:.1f}" if rank else "unranked",
+                    policy, f"{rank:.1f}" if rank else "unranked", stuck,
                     *(f"{each.mean_regret.mean:.1f}" if each else "-" for each in results), note,
                 )
-                for policy, rank, results, note in places
+                for policy, rank, stuck, results, note in places
             ],
         )  # fmt: skip
         yield "A mean rank has no interval, so it names no winner."
@@ -68,17 +68,19 @@ def _scored(comparison: "Comparison") -> Iterator[str | Table]:
         duels = {name: duel(rows, policy) for name, rows in standings.items()}
         rows = [
             (
-                name, each.outcome, each.rival, each.place, each.standing.result.mean_regret,
-                each.standing.result.stuck_share, each.difference, each.standing.caution,
+                name, each.outcome, each.rival, each.place, len(each.beaten_by),
+                each.standing.result.mean_regret, each.standing.result.stuck_share,
+                each.difference, each.standing.caution,
             )
             for name, each in duels.items()
             if each
         ]  # fmt: skip
         cautions += [each.standing.caution for each in duels.values() if each]
         if rows:
-            measures = ["place", "mean regret", "stuck runs", "behind that one", "note"]
+            measures = ["place", "beaten by", "mean regret", "stuck runs", "behind that one", NOTE]
             yield f"{policy} in each scenario"
-            yield Table(["scenario", "it", "against the best other", *measures], rows, 3, (6, 2))
+            yield Table(["scenario", "it", "best other", *measures], rows, 3, (7, 2, 4, 3))
+            yield "It loses where some policy beats it, allowing for failures not yet seen."
             yield ""
     for name, track in reversed(comparison.tracks.items()):  # The main one ends up in view.
         yield f"{header['name']}, {name} track: scenarios {len(track.scenarios)}"
@@ -97,7 +99,7 @@ def _track(track: Track) -> Iterator[str | Table]:
         (row.policy, row.rank, row.score, row.stuck, captions.note(row)) for row in track.scores
     ]
     if rows:
-        yield Table(["policy", "rank", "score", "stuck runs", "note"], rows)
+        yield Table(["policy", "rank", "score", "stuck runs", NOTE], rows)
     for policy, reason in track.unranked.items():
         yield f"{policy} is unranked: {reason}"
     charged: dict[str, list[str]] = {}

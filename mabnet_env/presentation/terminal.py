@@ -5,12 +5,16 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
-from typing import IO, NamedTuple, TextIO
+from typing import IO, Any, NamedTuple, TextIO
+
+NOTE = "note"
+_GAP, _LEAST_FOR_WORDS, _NARROWEST = 3, 16, 10
 
 
 class Table(NamedTuple):
     """The first `left` columns hold words; the others hold numbers, which never wrap.
 
+    A last column headed NOTE holds words too.
     The `spare` columns are left out, in that order, where a terminal is too narrow for them.
     """
 
@@ -46,29 +50,54 @@ def _drawn(content: Table) -> str:
     from rich import box, console, table, text  # Importing the environment should stay quick.
 
     drawn = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    cells = [
-        [text.Text(printable(str(value), sys.stdout)) for value in row] for row in content.rows
-    ]
+    headings, *rows = (
+        [text.Text(printable(str(value), sys.stdout)) for value in row]
+        for row in (content.headings, *content.rows)
+    )
     page, width = io.StringIO(), shutil.get_terminal_size().columns if sys.stdout.isatty() else 250
-    columns = range(len(content.headings))
-    needs = {index: max((len(row[index]) for row in cells), default=0) for index in columns}
-    for index in content.spare:
-        if sum(need + 3 for need in needs.values()) > width:
-            del needs[index]
-    for index, need in needs.items():
-        is_number = index >= content.left
-        drawn.add_column(
-            text.Text(printable(content.headings[index], sys.stdout)),
-            justify="right" if is_number else "left",
-            overflow="fold",
-            min_width=need if is_number else None,
-        )
-    for row in cells:
-        drawn.add_row(*(row[index] for index in needs))
+    widths = _widths(
+        content, [[row[i].cell_len for row in rows] for i in range(len(headings))], width
+    )
+    for index, each in widths.items():
+        side: Any = "left" if _holds_words(content, index) else "right"
+        drawn.add_column(headings[index], justify=side, overflow="fold", width=each)
+    for row in rows:
+        drawn.add_row(*(row[index] for index in widths))
+    width = max(width, sum(widths.values()) + _GAP * len(widths))
     printer = console.Console(file=page, width=width, color_system=None, force_jupyter=False)
     printer.print(drawn, crop=False)
     rule = "─" if printable("─", sys.stdout) == "─" else "-"
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines()).replace("─", rule)
+
+
+def _holds_words(content: Table, column: int) -> bool:
+    return column < content.left or list(content.headings[column:]) == [NOTE]
+
+
+def _widths(content: Table, cells: list[list[int]], room: int) -> dict[int, int]:
+    """Of the columns to show. Headings and long words wrap first, then spare columns go."""
+    full, least = {}, {}
+    for index, (heading, lengths) in enumerate(zip(content.headings, cells, strict=True)):
+        full[index] = max([len(heading), *lengths])
+        longest_word = min(max(map(len, heading.split()), default=1), _LEAST_FOR_WORDS)
+        least[index] = max([longest_word, *lengths])
+        if _holds_words(content, index):
+            least[index] = min(
+                least[index], _LEAST_FOR_WORDS if index < content.left else _NARROWEST
+            )
+
+    def slack() -> int:
+        return room - sum(least.values()) - _GAP * (len(least) - 1)
+
+    for index in content.spare:
+        if slack() < 0:
+            del least[index]
+    words = [index for index in least if _holds_words(content, index)]
+    while slack() < 0 and least[widest := max(words, key=least.__getitem__)] > _NARROWEST:
+        least[widest] -= 1
+    for index in sorted(least, key=lambda index: index not in words):
+        least[index] = min(full[index], least[index] + max(slack(), 0))
+    return least
 
 
 def write(text: str, stream: TextIO) -> None:

@@ -47,10 +47,14 @@ class Comparison(Mapping[tuple[str, str], Result]):
         return len(self._results)
 
     def __repr__(self) -> str:
-        return terminal.as_text([*tables.rankings(self), *tables.claims(self)])
+        return terminal.as_text(self._blocks())
 
     def _repr_html_(self) -> str:
-        return tables.as_html([*tables.rankings(self), *tables.claims(self)])
+        return tables.as_html(self._blocks())
+
+    def _blocks(self) -> Iterator[str | terminal.Table]:
+        yield from tables.rankings(self)
+        yield from tables.claims(self)
 
     @cached_property
     def tracks(self) -> dict[str, Track]:

@@ -16,7 +16,7 @@ from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.result import Result, join
 from mabnet_env.running import simulation
-from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.experiment import AUTO, Experiment
 from mabnet_env.running.experiment_file import (
     QUICK_RUNS,
     locate,
@@ -96,6 +96,8 @@ def compare(
         seed, workers, batch_size, environment: As for `evaluate`.
     """
     tables = _policy_tables("compare", policies)
+    if max_runs is not None and runs != AUTO:
+        raise MabnetError(f'max_runs is the cap of runs="{AUTO}", but runs is {show(runs)}')
     size = None if batch_size is None else whole("batch_size", batch_size, 1)
     check_arguments("environment", Scenario, environment)
     settings = {

@@ -143,8 +143,7 @@ class Experiment:
         if self._scored:  # The score's interval needs scenarios that share no random draws.
             seed = as_seed(MAX_COMBINATIONS * seed + len(self.scenarios))
             settings = settings | {"seed": seed}
-        if settings["runs"] == AUTO:
-            settings = settings | {"max_runs": runs}
+        settings = settings | {"max_runs": runs if settings["runs"] == AUTO else None}
         if is_same_file(environment["graph"], environment["schedule"]):
             environment["graph"] = None
         for key, reader in (("graph", read_graph), ("arms", read_arms)):
@@ -164,8 +163,10 @@ class Experiment:
             "schedule": scenario.schedule,
         }
         policies = table.get("policies", list(self._teams))
-        if self._scored:
-            policies = policies + [each for each in (YARDSTICK, ALONE) if each not in policies]
+        if self._scored and "policies" in table:
+            raise MabnetError(
+                f"a score needs every policy in every scenario; drop `policies` from {name}"
+            )
         if len(self.pairs) + len(policies) > MAX_COMBINATIONS:
             raise MabnetError(f"an experiment may have at most {MAX_COMBINATIONS:,} pairs")
         for policy in policies:
@@ -205,8 +206,6 @@ class Experiment:
 
 def _most_runs(runs: Any, cap: Any, scored: bool) -> int:
     if not isinstance(runs, str):
-        if cap is not None:
-            raise MabnetError(f'max_runs is the cap of runs="{AUTO}", but runs is {show(runs)}')
         return whole("runs", runs, 1, MAX_RUNS)
     if runs != AUTO:
         raise MabnetError(f'runs must be a whole number or "{AUTO}", not {show(runs)}')

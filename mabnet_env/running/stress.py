@@ -12,11 +12,10 @@ from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.scenario import check_max_cycles
 from mabnet_env.presentation.progress import ProgressBar
-from mabnet_env.results.comparison import Comparison
+from mabnet_env.results.finds import LOSES, UNCONFIRMED, Finds
 from mabnet_env.running.evaluation import MAX_WORKERS
 from mabnet_env.running.experiment_file import write_experiment
-from mabnet_env.running.stress_search import TRIAL_RUNS, Search, status, worst_first
-from mabnet_env.statistics.standings import beats
+from mabnet_env.running.stress_search import TRIAL_RUNS, Search, worst_first
 
 AGAINST, TRIALS, ROUNDS = "thompson", 120, 2000
 _SHORTLIST, _FINDS = 8, 3
@@ -35,7 +34,7 @@ def stress(
     workers: int = 1,
     compile: bool = False,
     progress: bool = True,
-) -> Comparison:
+) -> Finds:
     """Search graphs, means and link conditions for where `policy` does worst beside `against`.
 
     The worst three settings are played again on a fresh seed, and those results are returned.
@@ -63,39 +62,31 @@ def stress(
         search.advance = bar.advance if bar else search.advance
         shortlist = search.evolve(trials, search_seed)[:_SHORTLIST]
         # The worst of many trials is partly luck, so the shortlist is sorted on other runs.
-        finds = worst_first(search.badness(shortlist, _SHORTLIST_RUNS, shortlist_seed))[:_FINDS]
-        document = search.document(finds, _CONFIRMING_RUNS, fresh_seed)
+        worst = worst_first(search.badness(shortlist, _SHORTLIST_RUNS, shortlist_seed))[:_FINDS]
+        document = search.document(worst, _CONFIRMING_RUNS, fresh_seed)
         comparison = search.play(document)
+    finds = Finds(comparison.header, comparison)
     if file is not None:
-        _write(Path(file), document, comparison)
-    return comparison
-
-
-def verdict(comparison: Comparison, scenario: str) -> str:
-    """Of one of the settings that `stress` returned: "fails", "loses" or "not confirmed"."""
-    policy, against = comparison.header["configuration"]["policies"]
-    if status(comparison, scenario, policy) == "failed":
-        return "fails"
-    own, other = comparison.get((scenario, policy)), comparison.get((scenario, against))
-    return "loses" if own and other and beats(other, own) else "not confirmed"
+        _write(Path(file), document, finds.verdicts())
+    return finds
 
 
 def _check_file(path: Path, overwrite: bool, policies: Sequence[Any]) -> None:
     if path.is_dir() or (path.exists() and not overwrite):
-        raise MabnetError(f"{path} already exists; choose another file, or have it overwritten")
+        raise MabnetError(
+            f"{path} already exists; choose another file, or pass --overwrite (overwrite=True)"
+        )
     for policy in policies:
         if not isinstance(policy, str | os.PathLike):
             raise MabnetError(
                 f"an experiment file names its policies as text, so it cannot hold {show(policy)}; "
                 'give it as "my_file.py:name", or leave the file out'
             )
-    path.parent.mkdir(parents=True, exist_ok=True)
 
 
-def _write(path: Path, document: dict[str, Any], comparison: Comparison) -> None:
+def _write(path: Path, document: dict[str, Any], verdicts: dict[str, str]) -> None:
     policy, against = (table["name"] for table in document["policy"])
-    verdicts = {table["name"]: verdict(comparison, table["name"]) for table in document["scenario"]}
-    found = [table for table in document["scenario"] if verdicts[table["name"]] != "not confirmed"]
+    found = [table for table in document["scenario"] if verdicts[table["name"]] != UNCONFIRMED]
     tables = {
         "scenario": found or document["scenario"],
         "policy": [
@@ -109,10 +100,11 @@ def _write(path: Path, document: dict[str, Any], comparison: Comparison) -> None
                 "policies": [against, policy],
             }
             for name, outcome in verdicts.items()
-            if outcome == "loses"
+            if outcome == LOSES
         ],
     }
     comment = (
         "Confirmed finds" if found else "No loss was confirmed. These are the closest settings"
     )
+    path.parent.mkdir(parents=True, exist_ok=True)
     write_experiment(path, document | tables, f"{comment} of `mabnet stress`.")

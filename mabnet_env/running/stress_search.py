@@ -11,6 +11,7 @@ import numpy as np
 from mabnet_env.agents.team import Team
 from mabnet_env.core.errors import MabnetError, MabnetWarning, PolicyError
 from mabnet_env.results.comparison import Comparison
+from mabnet_env.results.finds import has_failed
 from mabnet_env.results.result import Result
 from mabnet_env.running.experiment import Experiment
 from mabnet_env.running.job import Job
@@ -64,12 +65,11 @@ class Search:
             if own and other:
                 found[point] = _badness(own, other) - _COST_OF_A_CONDITION * len(point.links)
             else:
-                failed = status(comparison, name, policy) == "failed"
-                found[point] = math.inf if failed else -math.inf
+                found[point] = math.inf if has_failed(comparison, name, policy) else -math.inf
         if not self._have_met and not any(map(math.isfinite, found.values())):
             pair = next(pair for pair in comparison.header["pairs"] if pair["status"] != "done")
             error = PolicyError if pair["status"] == "failed" else MabnetError
-            raise error(f"no setting suited both policies; in the first, {pair['reason']}")
+            raise error(f"no setting could be played to the end; in the first, {pair['reason']}")
         self._have_met = True
         return found
 
@@ -108,10 +108,3 @@ def worst_first(badness: dict[Point, float]) -> list[Point]:
     for point in points:
         shapes.setdefault(point.graph, point)
     return list(dict.fromkeys([*shapes.values(), *points]))
-
-
-def status(comparison: Comparison, scenario: str, policy: str) -> str:
-    pairs = comparison.header["pairs"]
-    return str(
-        next(p["status"] for p in pairs if (p["scenario"], p["policy"]) == (scenario, policy))
-    )

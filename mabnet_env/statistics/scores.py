@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from mabnet_env.statistics import bootstrap
-from mabnet_env.statistics.estimates import Interval, Share, share
-from mabnet_env.statistics.standings import first_place, unranked
+from mabnet_env.statistics.estimates import Interval, Share
+from mabnet_env.statistics.standings import first_place, stuck_in_all, unranked
 from mabnet_env.statistics.stuck import risk
 
 if TYPE_CHECKING:
@@ -87,28 +87,43 @@ def _score(comparison: "Comparison", scenarios: list[str]) -> Track:
     scores = bootstrap.regret_ratios(regrets, base)
     results = [[charged(comparison, name, policy) for name in scenarios] for policy in policies]
     cautions = [score_caution(each) for each in results]
-    best = min(range(len(policies)), key=lambda index: scores[index].mean)
-    behind = bootstrap.regret_ratios(regrets, [each[:, best] for each in regrets])
-    # The lead must outlast the leader's unseen failures in the scenario where they cost most.
-    slack = max(1 + risk(each).unseen / (each.mean_regret.mean or 1) for each in results[best])
-    tied = [not ratio.low > slack ** (1 / len(scenarios)) for ratio in behind]
-    first = first_place(sum(tied), not cautions[best]) if len(policies) > 1 else ""
+    order = sorted(range(len(policies)), key=lambda index: scores[index].mean)
+    left = _unbeaten(order, regrets, results)
+    first = first_place(len(left), not cautions[order[0]]) if len(policies) > 1 else ""
     rows = []
     for index, policy in enumerate(policies):
-        own = [comparison[name, policy].stuck for name in scenarios if (name, policy) in comparison]
         rows.append(
             Score(
                 policy,
                 1 + sum(other.mean < scores[index].mean for other in scores),
                 scores[index],
-                first if tied[index] else "",
+                first if index in left else "",
                 cautions[index],
-                share(np.concatenate([[], *own])),
+                stuck_in_all([comparison.get((name, policy)) for name in scenarios]),
                 [x[:, index].mean() / y.mean() for x, y in zip(regrets, base, strict=True)],
                 [name for name in scenarios if (name, policy) not in comparison],
             )
         )
     return Track(scenarios, sorted(rows, key=lambda row: row.rank), out)
+
+
+def _unbeaten(
+    order: list[int], regrets: list[np.ndarray], results: list[list["Result"]]
+) -> set[int]:
+    """The columns of `regrets` that none ahead of them beats. `order` is best first."""
+    left = set(order)
+    for place, ahead in enumerate(order):
+        behind = [index for index in order[place + 1 :] if index in left]
+        if not behind:
+            break
+        ratios = bootstrap.regret_ratios(
+            [x[:, behind] for x in regrets], [x[:, ahead] for x in regrets]
+        )
+        # A lead must outlast unseen failures in the scenario where they would cost most.
+        most = max(1 + risk(each).unseen / (each.mean_regret.mean or 1) for each in results[ahead])
+        slack = most ** (1 / len(regrets))
+        left -= {index for index, ratio in zip(behind, ratios, strict=True) if ratio.low > slack}
+    return left
 
 
 def score_caution(results: Sequence["Result"]) -> str:

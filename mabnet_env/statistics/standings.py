@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from mabnet_env.protocols.own import ALL_SAMPLES
-from mabnet_env.statistics.estimates import Estimate
+from mabnet_env.statistics.estimates import Estimate, Share, share
 from mabnet_env.statistics.stuck import risk
 
 if TYPE_CHECKING:
@@ -50,6 +50,7 @@ class Overall(NamedTuple):
 
     policy: str
     mean_rank: float | None
+    stuck: Share
     results: list["Result | None"]
     note: str
 
@@ -128,15 +129,24 @@ def beats(first: "Result", second: "Result") -> bool:
     return lead > 0 and lead > risk(first).unseen
 
 
+def stuck_in_all(results: list["Result | None"]) -> Share:
+    """The share of stuck runs over several scenarios, leaving out those that were not played."""
+    return share(np.concatenate([[], *(each.stuck for each in results if each)]))
+
+
 def unranked(comparison: "Comparison") -> dict[str, str]:
     """The policies that get no place over the scenarios, each with the reason."""
     pairs = comparison.header["pairs"]
     ran = {pair["policy"] for pair in pairs if pair["status"] == "done"}
     everyone = comparison.header["configuration"]["policies"]
     reasons = {policy: "it ran in no scenario" for policy in everyone if policy not in ran}
-    for pair in reversed(pairs):
-        if pair["status"] == "failed":
-            reasons[pair["policy"]] = f"it failed in {pair['scenario']}"
+    for policy in everyone:
+        if failed := [
+            p["scenario"] for p in pairs if (p["policy"], p["status"]) == (policy, "failed")
+        ]:
+            reasons[policy] = f"it failed in {failed[0]}" + f" and {len(failed) - 1} more" * bool(
+                failed[1:]
+            )
     return reasons | {pair["policy"]: CENTRALISED for pair in pairs if is_centralised(pair)}
 
 
@@ -174,7 +184,7 @@ def overall(comparison: "Comparison") -> list[Overall]:
             rank = float(np.where(np.isinf(own), len(regrets), places).mean())
             doubts = sum(bool(risk(each).caution) for each in row if each)
             note = f"cautions in {doubts} of {len(row)} scenarios" * bool(doubts)
-        rows.append(Overall(policy, rank, row, note))
+        rows.append(Overall(policy, rank, stuck_in_all(row), row, note))
     return sorted(rows, key=lambda row: row.mean_rank or np.inf)
 
 

@@ -116,7 +116,7 @@ function drawFrame(svg, chart, x, y, box) {
 }
 
 function drawSeries(plot, chart, each, x, y, banded) {
-  const [color, dashes] = styles.get(each.policy);
+  const [color] = styles.get(each.policy);
   const isOwn = page.leading.includes(each.policy);
   const points = (values) => values.map((value, index) => [x(each.x[index]), y(value)]);
   const group = add(plot, "g");
@@ -127,8 +127,8 @@ function drawSeries(plot, chart, each, x, y, banded) {
   }
   add(group, "path", { d: joined(points(each.y)), ...stroke(each.policy, isOwn ? 3 : 1.8) });
   for (const [cx, cy] of chart.scatter || chart.dots ? points(each.y) : []) {
-    const r = chart.dots ? 2.5 : isOwn ? 6 : 4;
-    add(group, "circle", { cx, cy, r, stroke: color, "stroke-width": 2, fill: dashes.length ? "#fff" : color });
+    const r = chart.dots ? 2.5 : isOwn ? 6.5 : 4.5;
+    add(group, "circle", { cx, cy, r, fill: color });
   }
 }
 
@@ -140,7 +140,8 @@ function drawLabels(svg, series, x, y, box) {
   for (const { policy, x: [sent], y: [regret] } of series.toReversed()) {
     const [px, py] = [x(sent), y(regret)];
     const name = policy.length > 28 ? `…${policy.slice(-27)}` : policy;
-    const label = add(svg, "text", { class: page.leading.includes(policy) ? "label own" : "label" }, name);
+    const [fill] = styles.get(policy);
+    const label = add(svg, "text", { class: page.leading.includes(policy) ? "label own" : "label", fill }, name);
     const width = label.getComputedTextLength();
     const places = [0, -7, 7, -14, 14, -21, 21, -28, 28, -42, 42, -56, 56].flatMap((shift) =>
       [px + 10, px - 10 - width].map((left) => ({ x: left, y: py - 6 + shift, width, height: 12 })),
@@ -154,7 +155,7 @@ function drawLabels(svg, series, x, y, box) {
     label.setAttribute("y", place.y + 10);
     if (Math.abs(place.y + 6 - py) > 1) {
       const end = [place.x > px ? place.x - 1 : place.x + width + 1, place.y + 6];
-      add(svg, "path", { d: joined([[px, py], end]), stroke: styles.get(policy)[0], "stroke-width": 0.7 });
+      add(svg, "path", { d: joined([[px, py], end]), stroke: fill, "stroke-width": 0.7 });
     }
   }
 }
