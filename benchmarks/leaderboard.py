@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 
 from mabnet_env import Comparison
@@ -22,10 +23,10 @@ def suite(seed: int = 0) -> Experiment:
 
 
 def play(seed: int) -> Comparison:
-    """It resumes from results/, so remove that seed's folder after a change to a policy."""
+    """With --resume it keeps what results/ holds, which is right only if no policy has changed."""
     experiment = suite(seed)
-    store = Store(Path("results", f"standard-v2-seed-{seed}"), experiment.configuration, False)
-    job = Job(experiment, store)
+    folder = Path("results", f"standard-v2-seed-{seed}")
+    job = Job(experiment, Store(folder, experiment.configuration, "--resume" not in sys.argv))
     with ProgressBar(f"seed {seed}", job.total_runs, job.finished_runs).shown() as bar:
         return job.run(os.cpu_count(), None, bar.advance)
 
