@@ -11,7 +11,7 @@ import numpy as np
 from leaderboard import arguments, markdown, suite
 
 from mabnet_env import Result, evaluate
-from mabnet_env.results.result import to_arrays
+from mabnet_env.results.result import some_runs
 from mabnet_env.statistics.bootstrap import regret_ratios
 from mabnet_env.statistics.scores import MAIN, YARDSTICK, score_caution, track_scenarios
 from mabnet_env.statistics.stuck import risk
@@ -26,11 +26,6 @@ def pool(policy: str, settings: dict, times: int) -> Result:
     return dataclasses.replace(result, agent_curves=result.agent_curves[:, :, :0].copy())
 
 
-def sample(result: Result, runs: np.ndarray) -> Result:
-    arrays = {name: each[runs] for name, each in to_arrays(result).items() if name != "rounds"}
-    return Result(rounds=result.rounds, **arrays)
-
-
 def scores(pools: list[dict[str, Result]]) -> list:
     regrets = [np.column_stack([each[policy].run_regret for policy in POLICIES]) for each in pools]
     return regret_ratios(regrets, [each[YARDSTICK].run_regret for each in pools])
@@ -43,7 +38,7 @@ def score_trials(pools: list[dict[str, Result]], sizes: list[int], trials: int) 
         samples = []
         for each, size in zip(pools, sizes, strict=True):
             runs = rng.integers(len(each[YARDSTICK].means), size=size)
-            samples.append({policy: sample(result, runs) for policy, result in each.items()})
+            samples.append({policy: some_runs(result, runs) for policy, result in each.items()})
         outcomes.append([
             (not low <= truth.mean <= high, bool(score_caution([each[policy] for each in samples])))
             for policy, truth, (_, low, high) in zip(POLICIES, truths, scores(samples), strict=True)
@@ -56,7 +51,7 @@ def mean_trials(pools: list[dict[str, Result]], trials: int) -> np.ndarray:
     rng = np.random.default_rng(0)
 
     def trial(result: Result) -> tuple[bool, bool]:
-        few = sample(result, rng.integers(len(result.means), size=FEW))
+        few = some_runs(result, rng.integers(len(result.means), size=FEW))
         _, low, high = few.mean_regret
         return not low <= result.run_regret.mean() <= high, bool(risk(few).caution)
 

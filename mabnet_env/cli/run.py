@@ -10,7 +10,6 @@ from mabnet_env.cli import jobs
 from mabnet_env.cli.file_flags import add_file_flags, in_flag_terms, owners, with_file_options
 from mabnet_env.core.errors import MabnetError, PolicyError, show
 from mabnet_env.core.specs import parse_literal
-from mabnet_env.presentation.tables import claims, rankings
 from mabnet_env.presentation.terminal import say, say_all
 from mabnet_env.problem.arms import is_list_of_means
 from mabnet_env.running.experiment import Experiment
@@ -77,7 +76,7 @@ def execute(arguments: argparse.Namespace) -> int:
         raise MabnetError(in_flag_terms(str(error), arguments)) from None
     workers = 1 if arguments.workers is None else arguments.workers
     comparison, folder = jobs.carry_out(experiment, arguments, workers)
-    say_all(["", *rankings(comparison), *claims(comparison)])
+    say_all(["", *comparison.blocks()])
     from mabnet_env.presentation.plots import save_plots  # matplotlib is slow to import.
 
     if plots := save_plots(comparison, folder, arguments.theory):

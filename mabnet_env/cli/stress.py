@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 
 from mabnet_env.cli import jobs
-from mabnet_env.presentation.terminal import say
+from mabnet_env.presentation.terminal import say, say_all
 from mabnet_env.results.finds import UNCONFIRMED
 from mabnet_env.running.stress import AGAINST, ROUNDS, TRIALS, stress
 
@@ -38,8 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
         trials=arguments.trials, max_cycles=arguments.max_cycles, seed=arguments.seed,
         workers=jobs.workers_or_cores(arguments), compile=arguments.compile,
     )  # fmt: skip
-    for line in ["", *str(finds).splitlines()]:
-        say(line)
+    say_all(["", *finds.blocks()])
     again = f"mabnet run {shlex.quote(str(file))}" + " --compile" * arguments.compile
     some = "these" if set(finds.verdicts().values()) == {UNCONFIRMED} else "the confirmed finds"
     say(f"To play {some} again: {again}")

@@ -122,6 +122,16 @@ def _width() -> int:
     return min(shutil.get_terminal_size().columns - 1, _CELLS + 36)
 
 
+@contextmanager
+def progress_if(wanted: bool, title: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Yields what to report work to: a bar's `advance`, or a function that ignores it."""
+    if not wanted:
+        yield lambda amount: None
+        return
+    with ProgressBar(title, total).shown() as bar:
+        yield bar.advance
+
+
 def _erasure() -> str:
     return f"\r{' ' * _width()}\r"
 

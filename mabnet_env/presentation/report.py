@@ -125,7 +125,7 @@ def _track(comparison: "Comparison", name: str, leading: list[str]) -> dict[str,
     policies = [row.policy for row in track.scores]
     rival = next((policy for policy in leading if policy in policies), policies[0])
     regrets = scores.strata(comparison, track.scenarios, policies)
-    rivals = [each[:, policies.index(rival)] for each in regrets]
+    rivals = scores.stratum(comparison, track.scenarios, rival)
     return section | {
         "rival": rival,
         "chances": bootstrap.chances_of_improvement(regrets, rivals),

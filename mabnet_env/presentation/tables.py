@@ -141,7 +141,7 @@ def as_html(blocks: Iterable[str | Table]) -> str:
 def _html_table(table: Table) -> str:
     def row(tag: str, values: Iterable[object]) -> str:
         cells = (
-            f'<{tag} style="text-align: {"left" if index < table.left else "right"}">'
+            f'<{tag} style="text-align: {"left" if table.holds_words(index) else "right"}">'
             f"{escape(str(value))}</{tag}>"
             for index, value in enumerate(values)
         )

@@ -23,6 +23,9 @@ class Table(NamedTuple):
     left: int = 1
     spare: Sequence[int] = ()
 
+    def holds_words(self, column: int) -> bool:
+        return column < self.left or list(self.headings[column:]) == [NOTE]
+
 
 def say(message: str = "") -> None:
     write(printable(message, sys.stdout) + "\n", sys.stdout)
@@ -59,7 +62,7 @@ def _drawn(content: Table) -> str:
         content, [[row[i].cell_len for row in rows] for i in range(len(headings))], width
     )
     for index, each in widths.items():
-        side: Any = "left" if _holds_words(content, index) else "right"
+        side: Any = "left" if content.holds_words(index) else "right"
         drawn.add_column(headings[index], justify=side, overflow="fold", width=each)
     for row in rows:
         drawn.add_row(*(row[index] for index in widths))
@@ -70,10 +73,6 @@ def _drawn(content: Table) -> str:
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines()).replace("─", rule)
 
 
-def _holds_words(content: Table, column: int) -> bool:
-    return column < content.left or list(content.headings[column:]) == [NOTE]
-
-
 def _widths(content: Table, cells: list[list[int]], room: int) -> dict[int, int]:
     """Of the columns to show. Headings and long words wrap first, then spare columns go."""
     full, least = {}, {}
@@ -81,7 +80,7 @@ def _widths(content: Table, cells: list[list[int]], room: int) -> dict[int, int]
         full[index] = max([len(heading), *lengths])
         longest_word = min(max(map(len, heading.split()), default=1), _LEAST_FOR_WORDS)
         least[index] = max([longest_word, *lengths])
-        if _holds_words(content, index):
+        if content.holds_words(index):
             least[index] = min(
                 least[index], _LEAST_FOR_WORDS if index < content.left else _NARROWEST
             )
@@ -92,7 +91,7 @@ def _widths(content: Table, cells: list[list[int]], room: int) -> dict[int, int]
     for index in content.spare:
         if slack() < 0:
             del least[index]
-    words = [index for index in least if _holds_words(content, index)]
+    words = [index for index in least if content.holds_words(index)]
     while slack() < 0 and least[widest := max(words, key=least.__getitem__)] > _NARROWEST:
         least[widest] -= 1
     for index in sorted(least, key=lambda index: index not in words):

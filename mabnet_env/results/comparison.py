@@ -47,12 +47,13 @@ class Comparison(Mapping[tuple[str, str], Result]):
         return len(self._results)
 
     def __repr__(self) -> str:
-        return terminal.as_text(self._blocks())
+        return terminal.as_text(self.blocks())
 
     def _repr_html_(self) -> str:
-        return tables.as_html(self._blocks())
+        return tables.as_html(self.blocks())
 
-    def _blocks(self) -> Iterator[str | terminal.Table]:
+    def blocks(self) -> Iterator[str | terminal.Table]:
+        """Internal: the lines and tables that printing it gives."""
         yield from tables.rankings(self)
         yield from tables.claims(self)
 

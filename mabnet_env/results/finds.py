@@ -25,7 +25,7 @@ class Finds(Comparison):
                 found[name] = FAILS
         return found
 
-    def _blocks(self) -> Iterator[str | Table]:
+    def blocks(self) -> Iterator[str | Table]:
         verdicts = self.verdicts()
         policy, against = self.header["configuration"]["policies"]
         rows = []

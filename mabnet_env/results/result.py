@@ -116,9 +116,9 @@ class Result:
 
     def difference(self, other: "Result") -> Estimate:
         """This mean regret minus the other's, paired run by run. Both need the same seed."""
-        shared = ["run_keys", "means"] + ["degrees"] * (
-            not self.is_shipped and not other.is_shipped
-        )
+        shared = ["run_keys", "means"]
+        if not (self.is_shipped or other.is_shipped):
+            shared.append("degrees")
         if self.rounds[-1] != other.rounds[-1] or not all(
             np.array_equal(getattr(self, name), getattr(other, name)) for name in shared
         ):
@@ -150,9 +150,9 @@ class Result:
         )
 
 
-def first_runs(result: Result, runs: int) -> Result:
-    arrays = {name: array[:runs] for name, array in to_arrays(result).items()}
-    return Result(**arrays | {"rounds": result.rounds})
+def some_runs(result: Result, runs: slice | np.ndarray) -> Result:
+    arrays = {name: array[runs] for name, array in to_arrays(result).items() if name != "rounds"}
+    return Result(rounds=result.rounds, **arrays)
 
 
 def to_arrays(result: Result) -> dict[str, np.ndarray]:

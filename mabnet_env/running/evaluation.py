@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Container, Mapping
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from mabnet_env.core.errors import MabnetError, PolicyError, show, warn
 from mabnet_env.core.specs import check_arguments
 from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.scenario import Scenario
-from mabnet_env.presentation.progress import ProgressBar
+from mabnet_env.presentation.progress import progress_if
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.result import Result, join
 from mabnet_env.running import simulation
@@ -158,9 +157,8 @@ def _carry_out(
     """Warn of each policy that did not run, or of those among `own`, and raise if none did."""
     workers, progress = whole("workers", workers, 1, MAX_WORKERS), flag("progress", progress)
     job = Job(experiment)
-    bar = ProgressBar("running", job.total_runs) if progress else None
-    with bar.shown() if bar else nullcontext():
-        comparison = job.run(workers, None, bar.advance if bar else lambda _: None, size)
+    with progress_if(progress, "running", job.total_runs) as advance:
+        comparison = job.run(workers, None, advance, size)
     pairs = [pair for pair in comparison.header["pairs"] if own is None or pair["policy"] in own]
     absent = [pair for pair in pairs if pair["status"] != "done"]
     first: dict[str, dict[str, str]] = {}

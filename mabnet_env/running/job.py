@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.file import write_results
-from mabnet_env.results.result import Result, first_runs, join
+from mabnet_env.results.result import Result, join, some_runs
 from mabnet_env.results.store import Store
 from mabnet_env.running.experiment import AUTO, Experiment
 from mabnet_env.running.header import build_header
@@ -123,7 +123,7 @@ class Job:
         experiment, keys = self._experiment, list(self._pairs)
         failures = {keys[index]: text for index, (_, text) in self._failures.items()}
         results = {
-            key: first_runs(join([parts[start] for start in sorted(parts)]), runs[key[0]])
+            key: some_runs(join([parts[start] for start in sorted(parts)]), slice(runs[key[0]]))
             for key, parts in self._parts.items()
             if key not in failures
         }

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from mabnet_env.core.checks import flag, whole
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.scenario import check_max_cycles
-from mabnet_env.presentation.progress import ProgressBar
+from mabnet_env.presentation.progress import progress_if
 from mabnet_env.results.finds import LOSES, UNCONFIRMED, Finds
 from mabnet_env.running.evaluation import MAX_WORKERS
 from mabnet_env.running.experiment_file import write_experiment
@@ -57,9 +56,8 @@ def stress(
         _check_file(Path(file), overwrite, [policy, against])
     search_seed, shortlist_seed, fresh_seed = (3 * as_seed(seed) + step for step in range(3))
     work = trials * TRIAL_RUNS + _SHORTLIST * _SHORTLIST_RUNS + _FINDS * _CONFIRMING_RUNS
-    bar = ProgressBar("searching", 2 * work) if flag("progress", progress) else None
-    with bar.shown() if bar else nullcontext():
-        search.advance = bar.advance if bar else search.advance
+    with progress_if(flag("progress", progress), "searching", 2 * work) as advance:
+        search.advance = advance
         shortlist = search.evolve(trials, search_seed)[:_SHORTLIST]
         # The worst of many trials is partly luck, so the shortlist is sorted on other runs.
         worst = worst_first(search.badness(shortlist, _SHORTLIST_RUNS, shortlist_seed))[:_FINDS]

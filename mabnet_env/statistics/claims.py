@@ -1,4 +1,4 @@
-"""An experiment's claims, judged once for the terminal, the CSV files and the report."""
+"""An experiment's claims, judged alike for the terminal, the CSV files and the report."""
 
 import itertools
 from collections.abc import Iterator

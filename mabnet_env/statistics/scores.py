@@ -1,6 +1,6 @@
 """One score for each policy of a scored experiment: its regret relative to the yardstick's."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -79,7 +79,7 @@ def stratum(comparison: "Comparison", scenarios: Sequence[str], policy: str) -> 
 
 def _score(comparison: "Comparison", scenarios: list[str]) -> Track:
     everyone, out = comparison.header["configuration"]["policies"], unranked(comparison)
-    if obstacle := _obstacle(comparison, scenarios):
+    if obstacle := _obstacle(comparison, scenarios, out):
         return Track(scenarios, [], dict.fromkeys(everyone, obstacle) | out)
     policies = [policy for policy in everyone if policy not in out]
     regrets = strata(comparison, scenarios, policies)
@@ -90,21 +90,20 @@ def _score(comparison: "Comparison", scenarios: list[str]) -> Track:
     order = sorted(range(len(policies)), key=lambda index: scores[index].mean)
     left = _unbeaten(order, regrets, results)
     first = first_place(len(left), not cautions[order[0]]) if len(policies) > 1 else ""
-    rows = []
-    for index, policy in enumerate(policies):
-        rows.append(
-            Score(
-                policy,
-                1 + sum(other.mean < scores[index].mean for other in scores),
-                scores[index],
-                first if index in left else "",
-                cautions[index],
-                stuck_in_all([comparison.get((name, policy)) for name in scenarios]),
-                [x[:, index].mean() / y.mean() for x, y in zip(regrets, base, strict=True)],
-                [name for name in scenarios if (name, policy) not in comparison],
-            )
+    rows = [
+        Score(
+            policies[index],
+            1 + sum(other.mean < scores[index].mean for other in scores),
+            scores[index],
+            first if index in left else "",
+            cautions[index],
+            stuck_in_all([comparison.get((name, policies[index])) for name in scenarios]),
+            [x[:, index].mean() / y.mean() for x, y in zip(regrets, base, strict=True)],
+            [name for name in scenarios if (name, policies[index]) not in comparison],
         )
-    return Track(scenarios, sorted(rows, key=lambda row: row.rank), out)
+        for index in order
+    ]
+    return Track(scenarios, rows, out)
 
 
 def _unbeaten(
@@ -132,9 +131,10 @@ def score_caution(results: Sequence["Result"]) -> str:
     return max(cautions, key=cautions.count) if 4 * len(cautions) > len(results) else ""
 
 
-def _obstacle(comparison: "Comparison", scenarios: Sequence[str]) -> str | None:
-    """Why nobody can be given a score."""
-    out = unranked(comparison)
+def _obstacle(
+    comparison: "Comparison", scenarios: Sequence[str], out: Container[str]
+) -> str | None:
+    """Why nobody can be given a score. `out` holds the unranked policies."""
     for name in scenarios:
         if (name, YARDSTICK) not in comparison or ALONE in out:
             return f"scores need {YARDSTICK} and {ALONE}, and one of them failed"

@@ -1,4 +1,4 @@
-"""Rankings, computed once for the terminal, the CSV files and the report."""
+"""The rankings that the terminal, the CSV files and the report share."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -140,13 +140,13 @@ def unranked(comparison: "Comparison") -> dict[str, str]:
     ran = {pair["policy"] for pair in pairs if pair["status"] == "done"}
     everyone = comparison.header["configuration"]["policies"]
     reasons = {policy: "it ran in no scenario" for policy in everyone if policy not in ran}
-    for policy in everyone:
-        if failed := [
-            p["scenario"] for p in pairs if (p["policy"], p["status"]) == (policy, "failed")
-        ]:
-            reasons[policy] = f"it failed in {failed[0]}" + f" and {len(failed) - 1} more" * bool(
-                failed[1:]
-            )
+    failures: dict[str, list[str]] = {}
+    for pair in pairs:
+        if pair["status"] == "failed":
+            failures.setdefault(pair["policy"], []).append(pair["scenario"])
+    for policy in (each for each in everyone if each in failures):
+        first, *more = failures[policy]
+        reasons[policy] = f"it failed in {first}" + (f" and {len(more)} more" if more else "")
     return reasons | {pair["policy"]: CENTRALISED for pair in pairs if is_centralised(pair)}
 
 
