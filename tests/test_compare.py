@@ -2,6 +2,7 @@
 
 import csv
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import nbformat
@@ -12,7 +13,7 @@ from helpers import assert_same_result
 from matplotlib import pyplot
 from nbclient import NotebookClient
 
-from mabnet_env import MabnetError, PolicyError, compare, evaluate, load_results
+from mabnet_env import Comparison, MabnetError, PolicyError, compare, evaluate, load_results
 from mabnet_env.protocols import Consensus
 from mabnet_env.statistics.estimates import Estimate
 
@@ -96,6 +97,16 @@ def test_a_saved_comparison_opens_whole(mabnet):
         assert next(csv.DictReader(file))["policy"] == "'=mine"
     assert {"regret.png", "report.html"} < {path.name for path in Path("study").iterdir()}
     assert mabnet("report", "study")[0] == 0
+
+
+def test_saving_may_fill_in_what_was_unknown_but_never_forgets_it(folder):
+    known = compare(["ucb1"], **SMALL)
+    unknown = Comparison(known.header, {k: replace(r, stuck=np.empty(0)) for k, r in known.items()})
+    for results in (unknown, unknown, known):
+        results.save("study")
+    with pytest.raises(MabnetError, match="overwrite=True"):
+        unknown.save("study")
+    assert_same_result(load_results("study")["ucb1"], known["ucb1"])
 
 
 def test_saving_loses_no_earlier_results(folder):

@@ -136,12 +136,10 @@ def save_finished(
         store.tidy()
 
 
-def _same(first: Result, second: Result) -> bool:
-    """NaN stands for what an older format did not keep, so it agrees with anything."""
-    arrays = zip(to_arrays(first).values(), to_arrays(second).values(), strict=True)
-    return all(
-        a.shape == b.shape and ((a == b) | np.isnan(a) | np.isnan(b)).all() for a, b in arrays
-    )
+def _same(earlier: Result, later: Result) -> bool:
+    """NaN stands for what an older format did not keep, so the later one may fill it in."""
+    arrays = zip(to_arrays(earlier).values(), to_arrays(later).values(), strict=True)
+    return all(a.shape == b.shape and ((a == b) | np.isnan(a)).all() for a, b in arrays)
 
 
 def _first_change(old: Any, new: Any, path: tuple[str, ...] = ()) -> str:
