@@ -5,6 +5,7 @@ import pettingzoo
 
 from mabnet_env import mabnet_v0, pieces, protocols, theory
 from mabnet_env.agents.compiled import compiled
+from mabnet_env.agents.forms import as_array
 from mabnet_env.agents.index_policy import IndexPolicy
 from mabnet_env.agents.policy import Observation, Policy
 from mabnet_env.agents.reading import make_policy
@@ -18,6 +19,7 @@ from mabnet_env.results.comparison import Comparison, load_results
 from mabnet_env.results.result import Result
 from mabnet_env.running.evaluation import compare, evaluate, run_suite
 from mabnet_env.running.stress import stress
+from mabnet_env.running.watching import watch
 
 __all__ = [
     "Comparison",
@@ -31,6 +33,7 @@ __all__ = [
     "Result",
     "TrainedNetwork",
     "__version__",
+    "as_array",
     "compare",
     "compiled",
     "evaluate",
@@ -44,6 +47,7 @@ __all__ = [
     "run_suite",
     "stress",
     "theory",
+    "watch",
 ]
 
 pettingzoo.register("parallel", "mabnet/mabnet-v0", "mabnet_env.mabnet_v0:parallel_env")

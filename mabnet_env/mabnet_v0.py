@@ -18,9 +18,10 @@
 | `faulty`        | none                 | a list of agents, or how many to draw on each reset    |
 | `fault`         | `"flip"`             | what they believe: 1 - reward, or `"promote"`          |
 | `pad_neighbors` | `True`               | equal spaces for all; `False` sizes each by its degree |
+| `observation`   | `"dict"`             | `"flat"` or `"features"` makes it one `Box`            |
 | `render_mode`   | `None`               | `"human"`, `"rgb_array"`, `"ansi"`                     |
 
-The action is `Discrete(M)`. The observation is a `Dict` of float32 `Box`es:
+The action is `Discrete(M)`. By default the observation is a `Dict` of float32 `Box`es:
 
 | Key                                 | Shape                 | Meaning                            |
 |-------------------------------------|-----------------------|------------------------------------|

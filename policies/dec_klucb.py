@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mabnet_env import Observation, compiled, theory
-from mabnet_env.pieces import best_kl_arm, log_time, real
+from mabnet_env.pieces import best_kl_arm, kl_index, log_time, real
 
 from .consensus_ucb import ConsensusUCB
 
@@ -50,11 +50,17 @@ class DecentralizedKLUCB(ConsensusUCB):
         if lagging is not None:  # Case (b).
             return lagging
         z, n = observation["estimates"], observation["counts"]  # Case (a).
+        return best_kl_arm(z, n, self._level_q(observation), self.stream, self.min_bonus)
+
+    def _level_q(self, observation: Observation) -> float:
         log_t, neighbors = log_time(observation["round"][0]), self.neighbor_count(observation)
         level = 3 * (1 + self.varsigma) * (log_t + 3 * log_time(log_t)) / (2 * neighbors)
-        if observation["degree"][0] == 1:
-            level = log_t
-        return best_kl_arm(z, n, level, self.stream, self.min_bonus)
+        return log_t if observation["degree"][0] == 1 else level
+
+    def shown_index(self, observation: Observation, arm: int) -> float:
+        """For `watch`. `best_kl_arm` finds the largest without solving for each."""
+        z, n = float(observation["estimates"][arm].clip(0, 1)), float(observation["counts"][arm])
+        return max(kl_index(z, self._level_q(observation) / n), z + self.min_bonus) if n else np.inf
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> Any:
         neighbors = self.neighbor_counts(degrees)

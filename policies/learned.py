@@ -27,6 +27,7 @@ class Learned(Policy):
     ) -> None:
         super().__init__(seed)
         self._network = TrainedNetwork(weights or Path(__file__).parent / "weights" / self.shipped)
+        self.protocol = self._network.protocol
         self._samples = self._network.gives_logits
 
     def scores(self, observations: Observation) -> np.ndarray:
@@ -34,7 +35,8 @@ class Learned(Policy):
         return self._network.scores(observations)
 
     def act_batch(self, observations: Observation) -> np.ndarray:
-        n, scores = observations["counts"], self.scores(observations)
+        scores = self.scores(observations)
+        n = observations["counts" if self.protocol == "consensus" else "pooled_counts"]
         streams = self.streams(len(n))
         if self._samples:  # With Gumbel noise, the largest logit is a draw from their softmax.
             scores = scores - np.log(-np.log(streams.uniform(n.shape[1])))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation, Policy, compiled, theory
-from mabnet_env.pieces import best_kl_arm, log_time, pick, real, untried_arm
+from mabnet_env.pieces import best_kl_arm, kl_index, log_time, pick, real, untried_arm
 
 
 class UCB1(IndexPolicy):
@@ -46,6 +46,12 @@ class KLUCB(Policy):
         if untried is not None:
             return untried
         return best_kl_arm(means, n, log_time(observation["round"][0]), self.stream, self.min_bonus)
+
+    def shown_index(self, observation: Observation, arm: int) -> float:
+        """For `watch`. `best_kl_arm` finds the largest without solving for each."""
+        mean, n = float(observation["sample_means"][arm]), float(observation["counts"][arm])
+        level = log_time(observation["round"][0])
+        return max(kl_index(mean, level / n), mean + self.min_bonus) if n else np.inf
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> np.ndarray:
         return theory.klucb(means)

@@ -17,7 +17,7 @@ from sb3_contrib import RecurrentPPO
 from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common.env_checker import check_env
 from stable_baselines3.common.evaluation import evaluate_policy
-from stable_baselines3.common.vec_env import VecMonitor, VecNormalize
+from stable_baselines3.common.vec_env import VecFrameStack, VecMonitor, VecNormalize
 
 from mabnet_env.agents.features import arm_features
 from mabnet_env.sb3 import SB3Policy, ScaleFreeFeatures, SymmetricPolicy, make_vec_env
@@ -77,6 +77,69 @@ def test_attributes_methods_and_refusals():
     vec.set_attr("max_cycles", 1)
     assert vec.step(np.zeros(8, int))[2].all()
     assert not vec.has_attr("nothing")
+
+
+def test_each_slot_has_its_networks_frame():
+    setting = {**SMALL, "link_failure": 0.5, "faulty": 1, "render_mode": "rgb_array"}
+    vec, env = make_vec_env(n_envs=2, seed=0, **setting), mabnet_v0.parallel_env(**setting)
+    vec.reset()
+    vec.step(np.ones(8, int))
+    env.reset(seed=0, options={"run": 1})
+    env.step(dict.fromkeys(env.agents, 1))
+    frame = env.render()
+    assert [np.array_equal(each, frame) for each in vec.get_images()] == [False] * 4 + [True] * 4
+    assert make_vec_env(**SMALL).get_images() == [None] * 4
+
+
+def test_seeds_and_options_wait_for_a_reset():
+    setting = {"graph": "path(n=2)", "arms": "random(n=2)", "max_cycles": 1}
+    vec, env = make_vec_env(n_envs=2, seed=0, **setting), mabnet_v0.parallel_env(**setting)
+
+    def plays(seed, *runs):
+        means = [env.reset(seed, {"run": run}) and env.means for run in runs]
+        return np.array_equal(vec.get_attr("means", [0, 2]), means)
+
+    assert vec.has_attr("means") and vec.has_attr("action_space")
+    vec.reset()
+    vec.seed(7)
+    vec.set_options([{"run": 9}, {}, {}, {"run": 4}])
+    vec.step(np.zeros(4, int))
+    assert plays(0, 2, 3)
+    vec.reset()
+    assert plays(7, 9, 4)
+    vec.set_options({"run": 20})
+    vec.reset()
+    assert plays(7, 20, 21)
+    for options, cause in (([{"run": 1}, {"run": 2}, {}, {}], "shares a network"), ([{}], "4")):
+        vec.set_options(options)
+        with pytest.raises(MabnetError, match=cause):
+            vec.reset()
+
+
+@pytest.mark.parametrize("form", ["dict", "flat", "features"])
+@pytest.mark.parametrize("order", ["stack", "scale, stack", "stack, scale"])
+def test_a_model_that_stacks_frames_plays_as_sb3_would(form, order):
+    env = make_vec_env(n_envs=2, observation=form, **SMALL)
+    for step in order.split(", "):
+        env = VecFrameStack(env, 3) if step == "stack" else VecNormalize(env)
+    network = "MultiInputPolicy" if form == "dict" else "MlpPolicy"
+    model = PPO(network, env, n_steps=8, batch_size=64, n_epochs=1, seed=0).learn(64)
+    if normalizer := model.get_vec_normalize_env():
+        normalizer.training = False
+    env.seed(0)
+    observations = env.reset()
+    for _ in range(12):
+        observations, _, _, infos = env.step(model.predict(observations, deterministic=True)[0])
+    result = evaluate(SB3Policy(model, deterministic=True), runs=2, **SMALL)
+    assert result.final_regret.ravel().tolist() == [info["regret"] for info in infos]
+    with pytest.raises(MabnetError, match="the model expects"):
+        evaluate(model, arms=[0.1, 0.2], **SMALL)
+
+
+def test_a_larger_observation_is_not_taken_for_a_stack():
+    large, small = ({"protocol": "none", "arms": [0.5] * arms} | SMALL for arms in (9, 1))
+    with pytest.raises(MabnetError, match=r"shape \(32,\), not \(8,\)"):
+        evaluate(PPO("MlpPolicy", make_vec_env(observation="flat", **large)), **small)
 
 
 def test_ppo_trains_twice_to_the_same_weights():

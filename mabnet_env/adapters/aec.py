@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import networkx as nx
+import numpy as np
 from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 
 from mabnet_env.adapters.episodes import HasEpisodes
@@ -20,6 +22,16 @@ class NetworkBanditAECEnv(HasEpisodes, parallel_to_aec_wrapper):
         self.agents: list[str] = []
 
     @property
+    def graph(self) -> nx.Graph:
+        """This episode's graph, for analysis. Node i is agent_i."""
+        return self.env.graph
+
+    @property
+    def means(self) -> np.ndarray:
+        """This episode's true means, for analysis."""
+        return self.env.means
+
+    @property
     def faulty(self) -> list[str]:
         """This episode's faulty agents, for analysis."""
         return self.env.faulty
@@ -29,7 +41,7 @@ class NetworkBanditAECEnv(HasEpisodes, parallel_to_aec_wrapper):
             self._episodes.running()
         agent = self.agent_selection
         if not self.truncations[agent]:
-            self.env._check(agent, action)
+            action = self.env._checked(agent, action)
         elif action is not None:
             raise OrderError(f"the episode has ended, so {agent} steps None, not {show(action)}")
         super().step(action)
@@ -37,7 +49,8 @@ class NetworkBanditAECEnv(HasEpisodes, parallel_to_aec_wrapper):
     def observe(self, agent: str) -> Any:
         self.env._row(agent)
         self._require_reset()
-        return {key: values.copy() for key, values in super().observe(agent).items()}
+        seen = super().observe(agent)
+        return {key: seen[key].copy() for key in seen} if isinstance(seen, dict) else seen.copy()
 
     def last(self, observe: bool = True) -> Any:
         self._require_reset()

@@ -18,6 +18,7 @@ LINK_STYLES: dict[str, dict[str, Any]] = {
 AGENT_STYLES: dict[str, dict[str, Any]] = {
     "faulty": {"marker": "s", "facecolors": "none", "edgecolors": "black", "linewidths": 1.4},
     "has left": {"marker": "x", "color": "black", "linewidths": 1.0},
+    "watched": {"facecolors": "none", "edgecolors": "black", "linewidths": 1.6},
 }
 
 
@@ -27,7 +28,7 @@ def draw_network(
     """`marks` picks out arcs and agents, by the keys of the styles."""
     from matplotlib.collections import LineCollection
 
-    points = _positions(network)
+    points = positions(network)
     ends = np.stack([points[network.senders], points[network.receivers]], axis=1)
     if "link up" not in marks:
         axes.add_collection(LineCollection(list(ends), colors="0.78", linewidths=0.7, zorder=1))
@@ -61,7 +62,7 @@ def draw_network(
 
 
 @lru_cache(maxsize=2)
-def _positions(network: Network) -> np.ndarray:
+def positions(network: Network) -> np.ndarray:
     graph = network.to_networkx().to_undirected()
     parts = sorted(nx.connected_components(graph), key=len, reverse=True)
     if network.size > 500 or len(parts) > 4:  # Force-directed layouts take quadratic time.

@@ -32,16 +32,18 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
         "render_fps": 10,
     }
 
-    def __init__(self, *, render_mode: str | None = None, **arguments: Any) -> None:
+    def __init__(
+        self, *, observation: str = "dict", render_mode: str | None = None, **arguments: Any
+    ) -> None:
         self._scenario = scenario = Scenario.from_arguments(arguments)
-        if scenario.pad_neighbors and scenario.message_size:
+        if scenario.pad_neighbors and scenario.message_size and observation != "features":
             scenario.require_padding_fits(scenario.n_agents)
-        self._episodes = Episodes(scenario, render_mode)
+        self._episodes = Episodes(scenario, observation, render_mode)
         self.render_mode = render_mode
         self.possible_agents = [f"agent_{index}" for index in range(scenario.n_agents)]
         self.agents: list[str] = []
         self._rows = {agent: row for row, agent in enumerate(self.possible_agents)}
-        self._observation_spaces: dict[tuple[str, int], spaces.Dict] = {}
+        self._observation_spaces: dict[tuple[str, int], spaces.Space] = {}
         self._action_spaces: dict[str, spaces.Space] = {}
 
     @property
@@ -60,15 +62,16 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
         honest = self._episodes.engine.bandits.honest[0]
         return [self.possible_agents[row] for row in np.flatnonzero(~honest)]
 
-    def observation_space(self, agent: str) -> spaces.Dict:
+    def observation_space(self, agent: str) -> spaces.Space:
         row, graph, episodes = self._row(agent), self._scenario.graph, self._episodes
-        if self._scenario.pad_neighbors:
+        if self._scenario.pad_neighbors or episodes.form == "features":
             slots = graph.slots
         else:
             offsets = (episodes.engine.networks[0] if episodes.started else graph.example).offsets
             slots = int(offsets[row + 1] - offsets[row])
         if (agent, slots) not in self._observation_spaces:
-            self._observation_spaces[agent, slots] = observation_space(self._scenario, slots)
+            space = observation_space(self._scenario, slots, episodes.form)
+            self._observation_spaces[agent, slots] = space
         return self._observation_spaces[agent, slots]
 
     def action_space(self, agent: str) -> spaces.Space:
@@ -137,12 +140,15 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
             raise unknown("agent", agent, self.possible_agents[:100], f"they run up to {last}")
         return self._rows[agent]
 
-    def _check(self, agent: str, action: Any) -> None:
-        if self._episodes.running().active[self._row(agent)]:
-            try:
-                check_action(action, self._scenario)
-            except MabnetError as error:
-                raise MabnetError(f"{agent}: {error}") from None
+    def _checked(self, agent: str, action: Any) -> Any:
+        """A copy, so that the caller may reuse its arrays before the round is played."""
+        if not self._episodes.running().active[self._row(agent)]:
+            return None
+        try:
+            arm, message = check_action(action, self._scenario)
+        except MabnetError as error:
+            raise MabnetError(f"{agent}: {error}") from None
+        return arm if message is None else {"arm": arm, "message": message.copy()}
 
     def _gather(self, actions: Mapping[str, Any], engine: Engine) -> JointAction:
         if not isinstance(actions, Mapping):
@@ -165,7 +171,7 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
         return joint
 
     def _report(self, engine: Engine) -> tuple[ByAgent, ByAgent]:
-        agents, each = self.possible_agents, Observations(engine).by_agent()
+        agents, each = self.possible_agents, self._episodes.observe_each()
         infos = [{"regret": regret} for regret in engine.bandits.regret.tolist()]
         if self.render_mode == "human":
             self.render()

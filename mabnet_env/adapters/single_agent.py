@@ -13,7 +13,6 @@ from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.actions import JointAction
-from mabnet_env.engine.observations import Observations
 from mabnet_env.protocols import Silence
 
 
@@ -23,8 +22,8 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
     Args:
         teammates: A policy in any form that `evaluate` takes.
         agent: The learner's index.
-        render_mode, arguments: As for `mabnet_v0`. The protocol defaults to the teammates', or to
-            consensus if they need none.
+        observation, render_mode, arguments: As for `mabnet_v0`. The protocol defaults to the
+            teammates', or to consensus if they need none. Teammates always observe the dict.
     """
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": 10}  # noqa: RUF012
@@ -34,6 +33,7 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
         *,
         teammates: Any = "dec-klucb",
         agent: int = 0,
+        observation: str = "dict",
         render_mode: str | None = None,
         **arguments: Any,
     ) -> None:
@@ -41,26 +41,37 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
         if "protocol" not in arguments and isinstance(self._team.protocol(), Silence):
             arguments["protocol"] = "consensus"
         scenario = self._team.scenario(arguments)
-        if not scenario.pad_neighbors and scenario.graph.is_random:
+        if not scenario.pad_neighbors and scenario.graph.is_random and observation != "features":
             raise MabnetError("a random graph needs pad_neighbors=True here, to keep one space")
         self._agent = whole("agent", agent, 0, scenario.n_agents - 1)
-        self._episodes = Episodes(scenario, render_mode)
+        self._episodes = Episodes(scenario, observation, render_mode, agent=self._agent)
         self.render_mode = render_mode
         graph = scenario.graph
         slots = graph.slots if scenario.pad_neighbors else int(graph.example.heard[self._agent])
-        self.observation_space = observation_space(scenario, slots)
+        self.observation_space = observation_space(scenario, slots, observation)
         self.action_space = action_space(scenario)
+        self._has_new_generator = False
+
+    @property
+    def np_random(self) -> np.random.Generator:
+        """If one is assigned, the next reset without a seed draws its seed from it."""
+        return super().np_random
+
+    @np_random.setter
+    def np_random(self, generator: np.random.Generator) -> None:
+        self._np_random, self._np_random_seed, self._has_new_generator = generator, -1, True
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[dict[str, np.ndarray], dict[str, float]]:
+    ) -> tuple[Any, dict[str, float]]:
         super().reset(seed=None if seed is None else as_seed(seed))
+        if seed is None and self._has_new_generator:
+            seed = int(self.np_random.integers(2**63))
+        self._has_new_generator = False
         self._actor = self._team.actor(self._episodes.begin(seed, options), without=self._agent)
         return self._report()
 
-    def step(
-        self, action: Any
-    ) -> tuple[dict[str, np.ndarray], float, bool, bool, dict[str, float]]:
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, float]]:
         engine = self._episodes.running()
         joint = JointAction(engine.scenario, engine.rows)
         if engine.active[self._agent]:
@@ -77,9 +88,9 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
     def close(self) -> None:
         self._episodes.close()
 
-    def _report(self) -> tuple[dict[str, np.ndarray], dict[str, float]]:
+    def _report(self) -> tuple[Any, dict[str, float]]:
         engine = self._episodes.engine
-        (observation,) = Observations(engine, np.array([self._agent])).by_agent()
+        (observation,) = self._episodes.observe_each(np.array([self._agent]))
         if self.render_mode == "human":
             self.render()
         return observation, {"regret": float(engine.bandits.regret[self._agent])}

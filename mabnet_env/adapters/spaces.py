@@ -1,14 +1,31 @@
 """A scenario's observation and action spaces."""
 
+from collections.abc import Container
+from typing import Any
+
 import numpy as np
 from gymnasium import spaces
 
+from mabnet_env.agents.features import N_FEATURES, protocol_of
+from mabnet_env.agents.forms import FORMS
+from mabnet_env.core.errors import unknown
 from mabnet_env.core.limits import MAX_ROUNDS
 from mabnet_env.engine.observations import observation_keys
 from mabnet_env.engine.scenario import Scenario
 
 
-def observation_space(scenario: Scenario, slots: int) -> spaces.Dict:
+def check_form(form: Any, scenario: Scenario) -> str:
+    """The `observation` argument."""
+    if not isinstance(form, str) or form not in FORMS:
+        raise unknown("observation", form, FORMS)
+    if form == "features":
+        protocol_of(observation_keys(scenario))
+    return form
+
+
+def observation_space(scenario: Scenario, slots: int, form: str = "dict") -> Any:
+    if form == "features":
+        return feature_space(observation_keys(scenario), scenario.n_arms)
     arms, bounds = (scenario.n_arms,), scenario.protocol.bounds
     most = MAX_ROUNDS + 1  # Not max_cycles, which may be assigned later.
     boxes: dict[str, tuple[float, float, tuple[int, ...]]] = {
@@ -25,7 +42,13 @@ def observation_space(scenario: Scenario, slots: int) -> spaces.Dict:
         "neighbor_weights": (0, 1, (slots,)),
         **{name: (*bounds, (scenario.widths[name],)) for name in scenario.shows},
     }
-    return spaces.Dict({key: _box(*boxes[key]) for key in observation_keys(scenario)})
+    space = spaces.Dict({key: _box(*boxes[key]) for key in observation_keys(scenario)})
+    return spaces.flatten_space(space) if form == "flat" else space
+
+
+def feature_space(keys: Container[str], n_arms: int) -> spaces.Box:
+    protocol_of(keys)
+    return _box(0, 1, (n_arms, N_FEATURES))
 
 
 def action_space(scenario: Scenario) -> spaces.Space:

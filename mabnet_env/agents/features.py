@@ -1,43 +1,62 @@
-"""Scale-free features: the same few numbers for each arm, on any graph and at any horizon."""
+"""Scale-free features: the same few numbers for each arm, on any graph and at any horizon.
+
+Saved weights depend on these definitions: a change needs a new weights format.
+"""
+
+from collections.abc import Container
 
 import numpy as np
 
 from mabnet_env.agents.policy import Observation
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.core.kernels import kernel
+from mabnet_env.core.kernels import helper, kernel
 
 N_FEATURES = 10
-KEYS = ("estimates", "sample_means", "counts", "max_counts", "degree", "round")
+# What each protocol's features are made from: arrays with a number per arm, then two single ones.
+KEYS = {
+    "consensus": ("estimates", "sample_means", "counts", "max_counts", "degree", "round"),
+    "push-sum": ("pooled_counts", "pooled_sums", "counts", "network_size", "round"),
+}
+EVIDENCE = 0  # Under push-sum, this feature is the evidence against an arm, over MOST_EVIDENCE.
+MOST_EVIDENCE = 24.0
 
 
-def arm_features(observations: Observation) -> np.ndarray:
-    """(rows, arms, N_FEATURES) in [0, 1], from a batch of consensus observations.
+def protocol_of(keys: Container[str]) -> str:
+    """The protocol whose features these observation keys allow."""
+    for protocol, needed in KEYS.items():
+        if all(key in keys for key in needed):
+            return protocol
+    raise MabnetError("the scale-free features need the consensus protocol or push-sum")
 
-    Neighbours enter only through z, m and the degree, so their order and number do not matter.
-    Saved weights depend on these definitions: a change needs a new weights format.
+
+def arm_features(observations: Observation, protocol: str | None = None) -> np.ndarray:
+    """(rows, arms, N_FEATURES) in [0, 1], from a batch of observations.
+
+    Neighbours enter only through what the protocol shows, so their order and number do not matter.
     """
-    arrays, shape = [np.asarray(observations[key]) for key in KEYS], observations["counts"].shape
+    protocol = protocol or protocol_of(observations)
+    keys, shape = KEYS[protocol], observations["counts"].shape
+    arrays = [np.asarray(observations[key]) for key in keys]
     if len(shape) != 2:
         raise MabnetError(f"the features need counts of shape (rows, arms), not {shape}")
-    for key, values in zip(KEYS, arrays, strict=True):
-        expected = (shape[0], 1) if key in ("degree", "round") else shape
+    for key, values in zip(keys, arrays, strict=True):
+        expected = (shape[0], 1) if key in keys[-2:] else shape
         if values.shape != expected:
             raise MabnetError(f"the features need {key} of shape {expected}, not {values.shape}")
     features = np.empty((*shape, N_FEATURES), np.float32)
-    z, own_means, n, m, degree, rounds = arrays
-    _fill(z, own_means, n, m, degree, rounds, features)
+    (_from_consensus if protocol == "consensus" else _from_push_sum)(features, *arrays)
     return features
 
 
 @kernel
-def _fill(
+def _from_consensus(
+    features: np.ndarray,
     z: np.ndarray,
     own_means: np.ndarray,
     n: np.ndarray,
     m: np.ndarray,
     degree: np.ndarray,
     rounds: np.ndarray,
-    features: np.ndarray,
 ) -> None:
     for row in range(len(z)):
         top = 0.0
@@ -60,3 +79,57 @@ def _fill(
             out[7] = pulls / max(m[row, arm], pulls)
             out[8] = 1.0 / root_degree
             out[9] = 1.0 / (1.0 + log_t / 2.0)
+
+
+@kernel
+def _from_push_sum(
+    features: np.ndarray,
+    counts: np.ndarray,
+    sums: np.ndarray,
+    own_counts: np.ndarray,
+    size: np.ndarray,
+    rounds: np.ndarray,
+) -> None:
+    for row in range(len(counts)):
+        leader, top, top_n, total = 0, 0.0, 0.0, 0.0
+        for arm in range(counts.shape[1]):
+            n, mean = _smoothed(counts[row, arm], sums[row, arm])
+            total += n
+            if mean > top:
+                leader, top, top_n = arm, mean, n
+        agents, top_entropy = max(size[row, 0], 1.0), _entropy(top)
+        lateness, experience = _saturated(np.log(rounds[row, 0] + 1.0), 6), np.log(total)
+        for arm in range(counts.shape[1]):
+            n, mean = _smoothed(counts[row, arm], sums[row, arm])
+            evidence = 0.0  # The log likelihood ratio against a mean shared with the leader.
+            if arm != leader:
+                joint = _entropy((n * mean + top_n * top) / (n + top_n))
+                evidence = max(n * (joint - _entropy(mean)) + top_n * (joint - top_entropy), 0.0)
+            out = features[row, arm]
+            out[EVIDENCE] = min(evidence / MOST_EVIDENCE, 1.0)
+            out[1] = _saturated(np.sqrt(evidence), 1.5)
+            out[2] = mean == top
+            out[3] = mean
+            out[4] = top - mean
+            out[5] = _saturated(np.log(n), 6)
+            out[6] = _saturated(agents * own_counts[row, arm], n)  # Over 1/2 while news is late.
+            out[7] = _saturated(experience, 8)
+            out[8] = lateness
+            out[9] = 1.0 / np.sqrt(agents)
+
+
+@helper
+def _smoothed(count: float, total: float) -> tuple[float, float]:
+    """The count and mean with half a success and half a failure added."""
+    n = max(np.float64(count), 0.0)
+    return n + 1.0, (min(max(total, 0.0), n) + 0.5) / (n + 1.0)
+
+
+@helper
+def _entropy(p: float) -> float:
+    return -p * np.log(p) - (1.0 - p) * np.log(max(1.0 - p, 1e-300))
+
+
+@helper
+def _saturated(value: float, half: float) -> float:
+    return value / (value + half)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from mabnet_env.agents.features import N_FEATURES, arm_features
 from mabnet_env.agents.policy import Observation, Policy
+from mabnet_env.agents.sb3_inputs import Inputs
 from mabnet_env.core.checks import flag
 from mabnet_env.core.errors import MabnetError, missing_extra, show, warn
 from mabnet_env.protocols import Protocol
@@ -30,8 +30,9 @@ _ALGORITHMS = {
 class SB3Policy(Policy):
     """Your own Stable-Baselines3 model. Loading its zip runs pickle: open only those you trust.
 
-    The model may read the observation dict, its flattened form or the scale-free features. A
-    recurrent one keeps a state per agent, so in a loop of your own build one policy per agent.
+    The model may read the observation dict, its flattened form or the scale-free features. One
+    that is recurrent or stacks frames keeps a state per agent, so in a loop of your own build one
+    policy per agent.
 
     Args:
         model: A model, or the path of its zip.
@@ -57,17 +58,20 @@ class SB3Policy(Policy):
             model = _load(os.fspath(model))
         if isinstance(normalizer, str | os.PathLike):
             normalizer = pickle.loads(Path(normalizer).read_bytes())
-        self._normalizer = normalizer or normalizer_of(model)
-        if self._normalizer is None and _saw_normalized_observations(model):
+        normalizer = normalizer or normalizer_of(model)
+        if normalizer is None and _saw_normalized_observations(model):
             warn(
                 "the model was trained under VecNormalize, which its zip does not hold; pass "
                 "sb3(model='...', normalizer='the saved statistics'), or its scores will be wrong"
             )
         self._network = getattr(model, "policy", model)
-        if not isinstance(getattr(self._network, "action_space", None), spaces.Discrete):
+        self._gives_logits = getattr(self._network, "gives_logits", False)
+        is_discrete = isinstance(getattr(self._network, "action_space", None), spaces.Discrete)
+        if not (is_discrete or self._gives_logits):
             raise MabnetError(f"{show(model)} is not an SB3 model with a Discrete action space")
         self.deterministic = flag("deterministic", deterministic)
-        self.protocol = protocol
+        self.protocol = protocol or getattr(self._network, "protocol", None)
+        self._inputs = Inputs(self._network, normalizer)
         self._memory: Any = None
 
     def act_batch(self, observations: Observation) -> np.ndarray:
@@ -75,10 +79,7 @@ class SB3Policy(Policy):
         from stable_baselines3.common.utils import obs_as_tensor
 
         network, rows = self._network, len(observations["counts"])
-        inputs = self._inputs(observations)
-        if self._normalizer:
-            inputs = self._normalizer.normalize_obs(inputs)
-        inputs = obs_as_tensor(inputs, network.device)
+        inputs = obs_as_tensor(self._inputs(observations), network.device)
         network.set_training_mode(False)
         with torch.no_grad():
             if hasattr(network, "lstm_actor"):
@@ -93,27 +94,11 @@ class SB3Policy(Policy):
                 choice = network.get_distribution(inputs)
             else:
                 return np.asarray(network._predict(inputs, deterministic=True).cpu())
-        logits = np.asarray(choice.distribution.logits.cpu(), np.float64)
+        logits = choice.mode() if self._gives_logits else choice.distribution.logits
+        logits = np.asarray(logits.cpu(), np.float64)
         if not self.deterministic:  # With Gumbel noise, the largest is a draw from their softmax.
             logits = logits - np.log(-np.log(self.streams(rows).uniform(logits.shape[1])))
         return logits.argmax(1)
-
-    def _inputs(self, observations: Observation) -> Any:
-        space = self._network.observation_space
-        if isinstance(space, spaces.Dict):
-            chosen = {key: observations[key] for key in space}
-            for key, values in chosen.items():
-                _require_shape(key, values, space[key].shape)
-            return chosen
-        if space.shape[1:] == (N_FEATURES,):
-            features = arm_features(observations)
-            if not getattr(self._network, "serves_any_arms", False):
-                _require_shape("the features", features, space.shape)
-            return features
-        arrays = [observations[key] for key in sorted(observations)]  # As Gymnasium flattens them.
-        flat = np.concatenate([values.reshape(len(values), -1) for values in arrays], axis=1)
-        _require_shape("the flattened observation", flat, space.shape)
-        return flat
 
 
 def normalizer_of(model: Any) -> Any:
@@ -130,14 +115,6 @@ def _saw_normalized_observations(model: Any) -> bool:
     space, last = model.observation_space, model._last_obs
     pairs = [(space[key], last[key]) for key in last] if isinstance(last, dict) else [(space, last)]
     return any(((values < box.low) | (values > box.high)).any() for box, values in pairs)
-
-
-def _require_shape(what: str, values: np.ndarray, shape: Any) -> None:
-    if values.shape[1:] != shape:
-        raise MabnetError(
-            f"the model expects {what} of shape {shape}, not {values.shape[1:]}; use the arms and "
-            "graph that it was trained on, or train a symmetric policy on the features"
-        )
 
 
 def _load(path: str) -> Any:

@@ -19,17 +19,21 @@ class TrainedNetwork:
 
     Attributes:
         gives_logits: Whether the scores are logits to sample from, or else values to maximise.
+        protocol: The one that it was trained on, whose observations it reads.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        layers, self.gives_logits = load_weights(Path(path))
+        layers, self._direct, self.gives_logits, self.protocol = load_weights(Path(path))
         self._layers = tuple(map(_padded, layers))
 
     def scores(self, observations: Observation) -> np.ndarray:
-        """(rows, arms), from a batch of consensus observations."""
-        features, width = arm_features(observations), len(self._layers[1])
+        """(rows, arms), from a batch of observations."""
+        features, width = arm_features(observations, self.protocol), len(self._layers[1])
         scores = np.empty(features.shape[:2])
         _forward(features, np.empty((features.shape[1] + 3, width)), scores, *self._layers)
+        if self._direct is not None:
+            for feature in np.flatnonzero(self._direct):
+                scores += self._direct[feature] * features[:, :, feature]
         return scores
 
 

@@ -64,8 +64,7 @@ def carry_out(
     cap = max(each.get("max_runs", 0) for each in experiment.configuration["scenarios"].values())
     if arguments.max_runs is not None and not cap:
         raise MabnetError(f"--max-runs is the cap of --runs {AUTO}; add that, or drop it")
-    for summary in dict.fromkeys(line for lines in experiment.summaries.values() for line in lines):
-        say(summary)
+    say_summaries(experiment)
     slug = re.sub(r"\W+", "-", experiment.name).strip("-")[:40] or "run"
     folder = arguments.out or Path("results", f"{slug}-{fingerprint(experiment.configuration)[:8]}")
     job = Job(experiment, Store(folder, experiment.configuration, arguments.overwrite))
@@ -86,6 +85,11 @@ def carry_out(
         comparison = job.run(workers, arguments.scheduler, bar.advance)
     export_csv(comparison, folder)
     return comparison, folder
+
+
+def say_summaries(experiment: Experiment) -> None:
+    for summary in dict.fromkeys(line for lines in experiment.summaries.values() for line in lines):
+        say(summary)
 
 
 def announce_compiling() -> None:

@@ -1,7 +1,6 @@
-"""One self-contained HTML page from saved results. Its template, style and script are in `page`."""
+"""One self-contained HTML page from saved results."""
 
 import base64
-import hashlib
 import json
 import math
 from pathlib import Path
@@ -12,7 +11,7 @@ import numpy as np
 
 from mabnet_env import theory
 from mabnet_env.core.archive import atomic
-from mabnet_env.presentation import captions, charts, plots
+from mabnet_env.presentation import captions, charts, pages, plots
 from mabnet_env.presentation.styles import leading_policies, styles
 from mabnet_env.statistics import bootstrap, claims, scores, standings
 from mabnet_env.statistics.standings import Standing
@@ -20,61 +19,44 @@ from mabnet_env.statistics.standings import Standing
 if TYPE_CHECKING:
     from mabnet_env.results.comparison import Comparison
 
-_PAGE = Path(__file__).parent / "page"
 _MOST_ROWS = 50
 _MOST_CURVES = 6  # Shown at first. The reader turns on the others.
 
 
 def write_report(comparison: "Comparison", path: Path) -> None:
     header = comparison.header
-    leading, script = leading_policies(header), (_PAGE / "report.js").read_text("utf-8")
+    leading = leading_policies(header)
     rankings = {name: standings.ranking(comparison, name) for name in header["scenarios"]}
     overall = [] if comparison.tracks else standings.overall(comparison)
-    page = (
-        _templates()
-        .get_template("report.html.jinja")
-        .render(
-            name=header["name"],
-            version=header["configuration"]["mabnet_version"],
-            styles=styles(header["configuration"]),
-            leading=leading,
-            leads=[_lead(comparison, rankings, policy) for policy in leading],
-            traffic=_traffic(comparison, bool(overall)),
-            tracks=[_track(comparison, name, leading) for name in comparison.tracks],
-            overall=overall,
-            marks={name: {row.policy: row for row in rows} for name, rows in rankings.items()},
-            numbers={name: index for index, name in enumerate(rankings, 1)},
-            verdicts=list(claims.verdicts(comparison)),
-            figures=[
-                _image(comparison, figure, figure.get("title", figure["name"]))
-                for figure in header["figures"]
-                if plots.has_content(comparison, figure)
-            ],
-            scenarios=[
-                _section(comparison, name, rows, leading) for name, rows in rankings.items()
-            ],
-            caution_key=captions.caution_key(
-                row.caution for rows in rankings.values() for row in rows
-            ),
-            configuration=json.dumps(header["configuration"], indent=1, ensure_ascii=False),
-            style=(_PAGE / "report.css").read_text("utf-8"),
-            script=script,
-            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        )
+    page = pages.render(
+        _templates(),
+        "report",
+        name=header["name"],
+        version=header["configuration"]["mabnet_version"],
+        styles=styles(header["configuration"]),
+        leading=leading,
+        leads=[_lead(comparison, rankings, policy) for policy in leading],
+        traffic=_traffic(comparison, bool(overall)),
+        tracks=[_track(comparison, name, leading) for name in comparison.tracks],
+        overall=overall,
+        marks={name: {row.policy: row for row in rows} for name, rows in rankings.items()},
+        numbers={name: index for index, name in enumerate(rankings, 1)},
+        verdicts=list(claims.verdicts(comparison)),
+        figures=[
+            _image(comparison, figure, figure.get("title", figure["name"]))
+            for figure in header["figures"]
+            if plots.has_content(comparison, figure)
+        ],
+        scenarios=[_section(comparison, name, rows, leading) for name, rows in rankings.items()],
+        caution_key=captions.caution_key(row.caution for rows in rankings.values() for row in rows),
+        configuration=json.dumps(header["configuration"], indent=1, ensure_ascii=False),
     )
     with atomic(path) as file:
         file.write(page.encode("utf-8", "replace"))
 
 
 def _templates() -> jinja2.Environment:
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_PAGE),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    templates = pages.templates()
     templates.filters |= {"yes_or_no": standings.yes_or_no, "number": "{:,.0f}".format}
     templates.filters["heat"] = lambda ratio: min(5, int(math.log(ratio, 2.5))) if ratio > 1 else 0
     templates.globals |= {"YARDSTICK": scores.YARDSTICK, "ALONE": scores.ALONE}

@@ -16,7 +16,12 @@ class ArmNetwork(nn.Module):
     """A score for each arm, from its own features and a maximum taken over all arms.
 
     Permuting the arms permutes the scores. `policies.learned` runs the same layers without torch.
+
+    Attributes:
+        direct: Fixed weights from the features straight to the score, if there are any.
     """
+
+    direct: torch.Tensor | None
 
     def __init__(self, width: int) -> None:
         super().__init__()
@@ -24,12 +29,14 @@ class ArmNetwork(nn.Module):
         self.context = nn.Linear(width, width, bias=False)
         self.own = nn.Linear(width, width)
         self.score = nn.Linear(width, 1)
+        self.register_buffer("direct", None)
 
     def forward(self, features: torch.Tensor) -> torch.Tensor:
-        embedded = self.embed(features.reshape(len(features), -1, N_FEATURES)).relu()
+        features = features.reshape(len(features), -1, N_FEATURES)
+        embedded = self.embed(features).relu()
         hidden = self.own(embedded) + self.context(embedded.amax(dim=1, keepdim=True))
         scores: torch.Tensor = self.score(hidden.relu()).squeeze(-1)
-        return scores
+        return scores if self.direct is None else scores + features @ self.direct
 
 
 class _ActorAndCritic(nn.Module):
@@ -91,6 +98,6 @@ class SymmetricQPolicy(DQNPolicy):
 def _require_features(space: Any) -> None:
     if (space.shape or ())[1:] != (N_FEATURES,):
         raise MabnetError(
-            "a symmetric policy reads the scale-free features; use make_vec_env(features=True) "
-            "or the ScaleFreeFeatures wrapper"
+            "a symmetric policy reads the scale-free features; give the environment "
+            'observation="features", and stack no frames'
         )

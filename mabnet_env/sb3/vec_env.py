@@ -9,22 +9,21 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from mabnet_env.adapters.episodes import Episodes, HasEpisodes
 from mabnet_env.adapters.spaces import action_space, observation_space
-from mabnet_env.agents.features import arm_features
 from mabnet_env.core.checks import flag, whole
 from mabnet_env.core.errors import MabnetError, show, unknown
 from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.bandits import Bandits
-from mabnet_env.engine.observations import Observations, observation_keys
 from mabnet_env.engine.scenario import Scenario
-from mabnet_env.sb3.wrappers import feature_space
 
 _REWARDS = ("sample", "gap", "team-gap")
+_SHARED = ("observation_space", "action_space")
 
 
 def make_vec_env(
     n_envs: int = 1,
     seed: int | None = None,
     *,
+    observation: str = "dict",
     features: bool = False,
     reward: str = "sample",
     time_limit: str = "truncate",
@@ -39,29 +38,33 @@ def make_vec_env(
     Args:
         n_envs: Networks. Slot `e * N + i` is agent i of network e.
         seed: Seeds the instances. A model's own `seed=` replaces it, as with any SB3 env.
-        features: Observe the scale-free features, (arms, 10), in place of the dict.
+        features: The same as `observation="features"`.
         reward: "sample" is what the arm paid. "gap" is minus the arm's true gap, which has the
             same optimum and less noise. "team-gap" is its mean over the network, which also
             credits what an agent's exploring does for the others. Gaps are ground truth, so use
             them for training only. Observations always hold the sampled reward.
         time_limit: "truncate" marks the end with `TimeLimit.truncated`, so SB3 bootstraps past
             it. "terminate" treats it as the true end.
-        render_mode, arguments: As for `mabnet_v0`. Frames show the first network.
+        observation, render_mode, arguments: As for `mabnet_v0`. `render` shows the first network,
+            and `get_images` each slot's.
     """
     if reward not in _REWARDS:
         raise unknown("reward", reward, _REWARDS)
     if time_limit not in ("truncate", "terminate"):
         raise unknown("time_limit", time_limit, ("truncate", "terminate"))
+    if flag("features", features) and observation not in ("dict", "features"):
+        raise MabnetError(f"features=True contradicts observation={show(observation)}; drop one")
+    features = features or observation == "features"
     scenario = Scenario.from_arguments(arguments)
     if scenario.free_messages:
         raise MabnetError("SB3 has no Dict actions, which protocol 'free' needs; use parallel_env")
-    if not (scenario.pad_neighbors or flag("features", features)):
+    if not (scenario.pad_neighbors or features):
         raise MabnetError("slots share one space; pass pad_neighbors=True or features=True")
     scenario.require_fits(whole("n_envs", n_envs, 1))
     if not features and scenario.message_size:
         scenario.require_padding_fits(n_envs * scenario.n_agents, "pass features=True")
-    episodes = Episodes(scenario, render_mode, copies=n_envs)
-    env = NetworkVecEnv(episodes, features, reward, time_limit == "truncate")
+    episodes = Episodes(scenario, "features" if features else observation, render_mode, n_envs)
+    env = NetworkVecEnv(episodes, reward, time_limit == "truncate")
     env.seed(seed)
     return env
 
@@ -92,7 +95,7 @@ class Slot(HasEpisodes):
         return bool(self._episodes.engine.bandits.honest[self._network, self.agent])
 
     def render(self) -> np.ndarray | str | None:
-        return self._episodes.render()
+        return self._episodes.render(self._network)
 
     def get_wrapper_attr(self, name: str) -> Any:
         return getattr(self, name)
@@ -101,29 +104,24 @@ class Slot(HasEpisodes):
 class NetworkVecEnv(HasEpisodes, VecEnv):
     """See `make_vec_env`."""
 
-    def __init__(self, episodes: Episodes, features: bool, reward: str, truncates: bool) -> None:
+    def __init__(self, episodes: Episodes, reward: str, truncates: bool) -> None:
         self._episodes, scenario = episodes, episodes.scenario
-        self._features, self._reward, self._truncates = features, reward, truncates
+        self._reward, self._truncates = reward, truncates
         self._slots = [Slot(episodes, i) for i in range(episodes.copies * scenario.n_agents)]
         self._next_seed: int | None = None
-        space = (
-            feature_space(observation_keys(scenario), scenario.n_arms)
-            if features
-            else observation_space(scenario, scenario.graph.slots)
-        )
+        space = observation_space(scenario, scenario.graph.slots, episodes.form)
         VecEnv.__init__(self, len(self._slots), space, action_space(scenario))
 
     def seed(self, seed: int | None = None) -> list[int | None]:
-        """The next reset begins with run 0 of this seed."""
+        """The next call of `reset` begins with run 0 of this seed."""
         self._next_seed = as_seed(seed)
         return [self._next_seed] * self.num_envs
 
     def reset(self) -> Any:
-        self._episodes.begin(self._next_seed, self._options[0])
+        observations = self._begin(self._next_seed, *self._options_by_network())
         self._next_seed = None
         self._reset_options()
-        self.reset_infos = [{"regret": 0.0} for _ in self._slots]
-        return self._observe()
+        return observations
 
     def step_async(self, actions: np.ndarray) -> None:
         arms = np.asarray(actions)
@@ -136,22 +134,25 @@ class NetworkVecEnv(HasEpisodes, VecEnv):
         self._episodes.step(self._arms)
         rewards = self._rewards(bandits)
         infos: list[dict[str, Any]] = [{"regret": regret} for regret in bandits.regret.tolist()]
-        observations, dones = self._observe(), np.full(self.num_envs, self._episodes.over)
+        observations, dones = self._episodes.observe(), np.full(self.num_envs, self._episodes.over)
         if self._episodes.over:
             for slot, info in enumerate(infos):
                 info["TimeLimit.truncated"] = self._truncates
                 info["terminal_observation"] = (
-                    observations[slot]
-                    if self._features
-                    else {key: values[slot] for key, values in observations.items()}
+                    {key: values[slot] for key, values in observations.items()}
+                    if isinstance(observations, dict)
+                    else observations[slot]
                 )
-            observations = self.reset()
+            observations = self._begin(None)  # A seed and options wait for a call of reset.
         return observations, rewards, dones, infos
+
+    def has_attr(self, attr_name: str) -> bool:
+        """Without reading it, since `means` and others have no value before the first reset."""
+        return attr_name in _SHARED or all(attr_name in dir(slot) for slot in self._slots)
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
         owners = [self._slots[index] for index in self._get_indices(indices)]
-        shared = attr_name in ("observation_space", "action_space")
-        return [getattr(self if shared else slot, attr_name) for slot in owners]
+        return [getattr(self if attr_name in _SHARED else slot, attr_name) for slot in owners]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         for index in self._get_indices(indices):
@@ -169,7 +170,9 @@ class NetworkVecEnv(HasEpisodes, VecEnv):
         return self._episodes.render()
 
     def get_images(self) -> list[Any]:
-        return [self.render() if self.render_mode == "rgb_array" else None]
+        episodes, drawn = self._episodes, self.render_mode == "rgb_array"
+        frames = [episodes.render(copy) if drawn else None for copy in range(episodes.copies)]
+        return [frames[slot._network] for slot in self._slots]
 
     def close(self) -> None:
         self._episodes.close()
@@ -187,6 +190,26 @@ class NetworkVecEnv(HasEpisodes, VecEnv):
             gaps = np.where(honest, gaps, believed)
         return -gaps.astype(np.float32).ravel()
 
-    def _observe(self) -> Any:
-        observations = Observations(self._episodes.engine)
-        return arm_features(observations.lazily()) if self._features else observations.whole()
+    def _begin(self, seed: int | None, *options: dict[str, Any]) -> Any:
+        self._episodes.begin(seed, *options)
+        self.reset_infos = [{"regret": 0.0} for _ in self._slots]
+        return self._episodes.observe()
+
+    def _options_by_network(self) -> list[dict[str, Any]]:
+        """A slot's `run` is that of its network. The same for all slots is the first network's."""
+        options, size = self._options, self._episodes.scenario.n_agents
+        if len(options) != self.num_envs:
+            raise MabnetError(f"expected options for {self.num_envs} slots, not {len(options)}")
+        if all(each == options[0] for each in options):
+            return options[:1]
+        chosen: list[dict[str, Any]] = [{} for _ in range(self._episodes.copies)]
+        for slot, each in enumerate(options):
+            if (
+                "run" in (each or {})
+                and chosen[slot // size].setdefault("run", each["run"]) != each["run"]
+            ):
+                raise MabnetError(
+                    f"slot {slot} asks for run {show(each['run'])}, but it shares a network with a "
+                    f"slot that asks for run {show(chosen[slot // size]['run'])}"
+                )
+        return chosen

@@ -1,20 +1,11 @@
 """The scale-free features as an observation of their own."""
 
-from collections.abc import Container
-
 import gymnasium
 import numpy as np
-from gymnasium import spaces
 
-from mabnet_env.agents.features import KEYS, N_FEATURES, arm_features
+from mabnet_env.adapters.spaces import feature_space
+from mabnet_env.agents.forms import as_array
 from mabnet_env.agents.policy import Observation
-from mabnet_env.core.errors import MabnetError
-
-
-def feature_space(keys: Container[str], n_arms: int) -> spaces.Box:
-    if not all(key in keys for key in KEYS):
-        raise MabnetError("the scale-free features need the consensus protocol")
-    return spaces.Box(0, 1, (n_arms, N_FEATURES), np.float32)
 
 
 class ScaleFreeFeatures(gymnasium.ObservationWrapper, gymnasium.utils.RecordConstructorArgs):
@@ -27,4 +18,4 @@ class ScaleFreeFeatures(gymnasium.ObservationWrapper, gymnasium.utils.RecordCons
         self.observation_space = feature_space(boxes, getattr(env.action_space, "n", 0))
 
     def observation(self, observation: Observation) -> np.ndarray:
-        return arm_features({key: observation[key][None] for key in KEYS})[0]
+        return as_array(observation, "features")

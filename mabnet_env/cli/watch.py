@@ -1,0 +1,62 @@
+"""`mabnet watch`."""
+
+import argparse
+from pathlib import Path
+
+from mabnet_env.cli import jobs, scenario_flags
+from mabnet_env.core.errors import MabnetError
+from mabnet_env.presentation.terminal import say
+from mabnet_env.results.replay import is_gif
+from mabnet_env.running.experiment import Experiment
+from mabnet_env.running.pair import Pair
+from mabnet_env.running.watching import record
+
+HELP = "replay one episode, as a page with a slider or as a GIF"
+_POLICY, _FILE = "dec-klucb", "replay.html"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--policy", action="append", metavar="SPEC",
+        help=f"one policy, as for `mabnet run` (default: {_POLICY})",
+    )  # fmt: skip
+    add("--compile", action="store_true", help="run a per-agent policy through numba")
+    add("--max-cycles", type=int, metavar="T", help="rounds (default: 10000)")
+    add("--seed", type=int, help="as for `mabnet run` (default: 0)")
+    add("--run", type=int, default=0, metavar="R", help="which run of that seed (default: 0)")
+    add("--agent", type=int, default=0, metavar="I", help="whose arms to show first (default: 0)")
+    add(
+        "--out",
+        type=Path,
+        default=Path(_FILE),
+        metavar="FILE.html|FILE.gif",
+        help=f"(default: {_FILE})",
+    )
+    add("--overwrite", action="store_true", help="replace that file even if it is no replay")
+    scenario_flags.add_flags(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from mabnet_env.presentation.replays import MAKER  # matplotlib is slow to import.
+
+    policy, *others = arguments.policy or [_POLICY]
+    if others:
+        raise MabnetError("watch takes one --policy; the same flags give another the same episode")
+    out: Path = arguments.out
+    is_gif(out)
+    held = out.read_bytes() if out.is_file() and not arguments.overwrite else b""
+    if held and MAKER.encode() not in held[:2000]:
+        raise MabnetError(f"{out} is not a replay; choose another --out, or pass --overwrite")
+    with scenario_flags.in_their_terms(arguments):
+        settings = scenario_flags.settings(arguments)
+        document = {"name": "watch", "runs": 1, **settings, "policy": [{"spec": policy}]}
+        experiment = Experiment(document, Path(), arguments.compile)
+    (pair,) = experiment.pairs.values()
+    if not isinstance(pair, Pair):
+        raise MabnetError(pair) if isinstance(pair, str) else pair
+    jobs.say_summaries(experiment)
+    jobs.announce_compiling()
+    replay = record(pair, arguments.run, arguments.agent, settings)
+    say(f"Replay: {replay.save(out)}")
+    return 0
