@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import mabnet_env
+import mabnet_env.course
 import policies
 from mabnet_env.agents.registry import load_registered, registered
 from mabnet_env.protocols import PROTOCOLS
@@ -16,11 +17,11 @@ PACKAGE = Path(mabnet_env.__file__).parent
 LAYERS = [
     "core", "files", "problem", "protocols", "engine", "theory", "pieces", "compiler", "agents",
     "adapters", "mabnet_v0", "sb3", "statistics", "presentation", "results", "running", "benchmark",
-    "training", "__init__", "cli", "__main__",
+    "training", "course", "__init__", "cli", "__main__",
 ]  # fmt: skip
 PUBLIC = [
     mabnet_env, mabnet_env.mabnet_v0, mabnet_env.theory, mabnet_env.pieces, mabnet_env.protocols,
-    policies,
+    mabnet_env.course, policies,
 ]  # fmt: skip
 
 

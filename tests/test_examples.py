@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 
 import nbformat
-import numpy as np
 import pytest
 from nbclient import NotebookClient
 
@@ -35,9 +34,14 @@ def test_first_steps(example):
     assert 0 < regret < 500 * 0.2 / 4  # A quarter of what random pulls would cost.
 
 
-@pytest.mark.parametrize("name", ["02_write_ucb1.py", "free_messages.py"])
-def test_hand_written_policies_match_the_built_in_ones(name, example):
-    _, (built_in, _), (difference, margin) = example(name)
+def test_write_a_policy(example):
+    (patient, _), _, (difference, margin) = example("02_write_a_policy.py")
+    assert 29 * (0.2 + 0.4) <= patient < 40  # The least is what its exploring costs.
+    assert difference + margin < 0
+
+
+def test_free_messages_match_the_built_in_policy(example):
+    _, (built_in, _), (difference, margin) = example("free_messages.py")
     assert abs(difference) <= 1.5 * margin < 0.1 * built_in
 
 
@@ -88,22 +92,6 @@ def test_notebook(folder):
     notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300).execute()
     assert "±" in notebook.cells[-1].outputs[0].text
-
-
-def test_the_assignments_self_check(capsys):
-    starter = runpy.run_path(str(EXAMPLES / "assignment" / "starter.py"))
-    assert not starter["self_check"](*(starter[name] for name in ("greedy", "ucb1", "cooperative")))
-    assert capsys.readouterr().out.count("not written yet") == 3
-
-    def index_policy(key, width):
-        return lambda o: np.argmax(
-            o[key] + np.sqrt(width * np.log(max(o["round"][0], 1)) / o["counts"])
-        )
-
-    greedy, ucb1 = index_policy("sample_means", 0), index_policy("sample_means", 2)
-    assert not starter["self_check"](ucb1, index_policy("sample_means", 1), ucb1)
-    assert capsys.readouterr().out.count("not right yet") == 3
-    assert starter["self_check"](greedy, ucb1, index_policy("estimates", 0.2))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

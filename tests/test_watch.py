@@ -102,9 +102,9 @@ def test_names_stay_text(folder):
 def test_the_command_replays_a_run_of_the_same_flags(mabnet):
     Path("ring.csv").write_text("a,b\nb,c\nc,a\n")
     flags = (
-        "--graph", "ring.csv", "--graph-header", "false", "--arms", "0.7,0.4,0.5", "--latency", "1,2",
-        "--message-loss", 0.5, "--faulty", 1, "--stop-rounds", "9,inf,inf", "--max-cycles", 30,
-        "--seed", 3, "--policy", "push-thompson",
+        "--graph", "ring.csv", "--graph-header", "false", "--arms", "0.7,0.4,0.5",
+        "--latency", "1,2", "--message-loss", 0.5, "--faulty", 1, "--stop-rounds", "9,inf,inf",
+        "--max-cycles", 30, "--seed", 3, "--policy", "push-thompson",
     )  # fmt: skip
     assert mabnet("run", *flags, "--runs", 2, "--out", "out")[0] == 0
     for _ in range(2):

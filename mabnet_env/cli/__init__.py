@@ -6,14 +6,14 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from mabnet_env.cli import listing, paper, report, run, stress, train, watch
+from mabnet_env.cli import grade, listing, paper, report, run, stress, train, watch
 from mabnet_env.core.errors import MabnetError, PolicyError, unknown
 from mabnet_env.core.version import __version__
 from mabnet_env.presentation.terminal import say_error
 
 _COMMANDS = {
     "run": run, "watch": watch, "stress": stress, "paper": paper, "report": report, "train": train,
-    "list": listing,
+    "grade": grade, "list": listing,
 }  # fmt: skip
 
 
