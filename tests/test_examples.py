@@ -57,6 +57,32 @@ def test_training(example):
     assert regret < 30  # Random pulls cost about 333.
 
 
+@pytest.mark.parametrize(
+    ("library", "name"), [("torchrl", "torchrl_ppo.py"), ("tianshou", "tianshou_dqn.py")]
+)
+@pytest.mark.filterwarnings("ignore:PettingZoo in TorchRL")
+def test_every_agent_learns_with_another_library(library, name, folder, capsys):
+    pytest.importorskip(library)
+    runpy.run_path(str(EXAMPLES / "libraries" / name))
+    learned, random = (
+        [*map(float, each.split())] for each in re.findall(r"\[(.*)\]", capsys.readouterr().out)
+    )
+    assert len(learned) == 8 and max(learned) < min(random) / 5
+
+
+def test_rllib_takes_both_envs(capsys):
+    pytest.importorskip("ray.rllib")
+    runpy.run_path(str(EXAMPLES / "libraries" / "rllib_check.py"))
+    printed = capsys.readouterr().out
+    assert printed.count("takes") == 6 and "started: False" in printed
+
+
+def test_learned_messages(example):
+    pytest.importorskip("torch")
+    (talking, _), (cut, _), (random, _), _ = example("libraries/learned_messages.py", "120")
+    assert 2 * talking < cut < random / 3
+
+
 def test_own_policy(example):
     *_, (difference, margin) = example("own_policy.py")
     saved = load_results("study")

@@ -269,9 +269,3 @@ def test_the_supersuit_route_rolls_out_an_episode():
     vec.reset()
     ends = [vec.step(np.zeros(8, int))[2].all() for _ in range(12)]
     assert ends == [False] * 11 + [True]
-
-
-def test_torchrl_rolls_out_an_episode():
-    wrappers = pytest.importorskip("torchrl.envs")
-    rollout = wrappers.PettingZooWrapper(mabnet_v0.parallel_env(**SMALL), seed=0).rollout(100)
-    assert rollout["next", "agent", "reward"].shape == (12, 4, 1)
