@@ -22,7 +22,7 @@ def solution(lab):
     """The cells that the grader runs, as a script."""
     cells = json.loads(notebook(lab).read_bytes())["cells"]
     sources = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    return "\n\n".join(each for each in sources if not each.startswith(SKIPPED)) + "\n"
+    return "\n\n".join(each for each in sources if not SKIPPED.match(each)) + "\n"
 
 
 def with_slip(lab, old, new):
@@ -33,6 +33,7 @@ def with_slip(lab, old, new):
 
 _GREEDY = '# BEGIN SOLUTION\n    return np.argmax(observation["sample_means"])'
 _EXPLORE = 'return rng.integers(len(observation["counts"]))'
+_TENTH = 'observation["round"][0] % 10 == 0'
 _STEP = "(1 - weights.sum()) * z + weights @ heard + new - old"
 _MERGE = 'np.maximum(state["ledger"], inbox.max("ledger"))'
 _POOLED = 'wins = pulls * observation["estimates"].clip(0, 1)'
@@ -56,6 +57,7 @@ WRONG = {
     "reseeds in each call": (
         1, "epsilon_greedy", 0, "if rng.random()", "if np.random.default_rng(0).random()",
     ),
+    "explores on a schedule": (1, "epsilon_greedy", 0, "rng.random() < 0.1", _TENTH),
     "log2": (1, "ucb1", 0, "np.log(t)", "np.log2(t)"),
     "log10": (1, "ucb1", 0, "np.log(t)", "np.log10(t)"),
     "log(t + 1)": (1, "ucb1", 0, "np.log(t)", "np.log(t + 1)"),
@@ -64,7 +66,7 @@ WRONG = {
     "the built-in one": (1, "ucb1", 0, "", 'ucb1 = "ucb1"'),
     "UCB1 as champion": (1, "champion", 0, "", "champion = ucb1"),
     "greedy as champion": (1, "champion", 0, "", "champion = greedy"),
-    "a half-hearted champion": (1, "champion", 3, "", _WIDTH.format("champion", 0.9)),
+    "a half-hearted champion": (1, "champion", 3, "", _WIDTH.format("champion", 0.7)),
     "no own weight": (2, "consensus_step", 0, "(1 - weights.sum()) * z + ", ""),
     "the new mean, not its change": (2, "consensus_step", 0, "+ new - old", "+ new"),
     "clips z": (2, "consensus_step", 0, _STEP, f"np.clip({_STEP}, 0, 1)"),
@@ -72,7 +74,7 @@ WRONG = {
     "forgets its counts": (2, "max_step", 0, "np.maximum(m, counts)", "m"),
     "one maximum for all arms": (2, "max_step", 0, "heard.max(axis=0)", "heard.max()"),
     "counts itself twice": (2, "paper_index dec_ucb1", 0, "(degree * c", "((degree + 1) * c"),
-    "the log of 0": (2, "paper_index", 0, "np.log(max(t, 1))", "np.log(t)"),
+    "the log of 0": (2, "paper_index dec_ucb1", 0, "np.log(max(t, 1))", "np.log(t)"),
     "a strict lag": (2, "dec_ucb1", 0, 'n <= observation["max', 'n < observation["max'),
     "no lag rule": (2, "dec_ucb1", 0, "if len(lagging):", "if False:"),
     "misses a lag of arm 0": (2, "dec_ucb1", 0, "if len(lagging):", "if lagging.any():"),
@@ -91,6 +93,7 @@ WRONG = {
     "averages": (3, "LastHeard", 0, "inbox.last.sum", "inbox.last.mix"),
     "averages ledgers": (3, "Ledger", 0, _MERGE, 'inbox.mix("ledger")'),
     "leaves itself out": (3, "LastHeard", 0, 'state["my_sums"] + ', ""),
+    "always 8 agents": (3, "Ledger", 0, 'int(own.told("N")[0, 0])', "8"),
     "is deaf": (3, "survivor", 0, "survivor.protocol = Ledger()", "survivor.protocol = Deaf()"),
     "has no protocol": (3, "survivor", 0, "survivor.protocol = Ledger()", ""),
     "the mean of all networks": (4, "team_reward", 0, _TEAM, "0 * rewards + rewards.mean()"),

@@ -20,7 +20,6 @@ from submissions import COURSE, RIGHT, WRONG, notebook, solution, with_slip
 from mabnet_env import MabnetError, mabnet_v0
 from mabnet_env.course import check, grade, references
 from mabnet_env.course.labs import LABS
-from mabnet_env.course.submissions import SKIPPED
 
 TASKS = {task.name: task for lab in LABS.values() for task in lab}
 QUICK = solution(4).replace("import matplotlib.pyplot as plt", "")  # It earns 4, 6 and 0.
@@ -154,7 +153,8 @@ def test_a_notebook_as_students_leave_it(folder):
     Path("helper.py").write_text(QUICK)
     write_notebook(
         "random.ipynb", "%matplotlib inline\n!pip install nothing\nimport helper", "oops(",
-        f"{SKIPPED}\nwhile True: pass", "1 / 0\nteam_reward = helper.team_reward",
+        "#the grader skips this cell\nwhile True: pass",
+        "  1 / 0\n  np.mean?\n  t = %timeit -o 1\n  team_reward = helper.team_reward",
         "%%time\ndef advantages(r, v, gamma, lam):\n    return r['a']", "exit()",
     )  # fmt: skip
     results = grade(4, "random.ipynb")
@@ -164,26 +164,43 @@ def test_a_notebook_as_students_leave_it(folder):
     assert "`learner` is not defined in a cell that" in results["tests"][2]["output"]
 
 
+def test_a_notebook_that_was_exported_as_a_script(folder):
+    Path("work.py").write_text(
+        f"get_ipython().run_line_magic('matplotlib', 'inline')\n"
+        f"get_ipython().run_cell_magic('time', '', {QUICK!r})\nLearner = learner\ndel learner"
+    )
+    results = grade(4, "work.py")
+    assert (scores(results), results["output"]) == ([4, 6, 0], "Marked work.py.")
+    assert "Is it `Learner`?" in results["tests"][2]["output"]
+
+
 def test_a_class(mabnet):
     weights = Path(__file__).parents[1] / "policies" / "weights"
     for name in ("best/deep/.ipynb_checkpoints", "=next", "empty"):
         Path("class", name).mkdir(parents=True)
     for name, file in (("best/deep", "ppo.npz"), ("=next", "dqn.npz")):
         shutil.copy(weights / file, f"class/{name}/mine.npz")
-        Path(f"class/{name}/work.py").write_text(QUICK + "learner = 'mine.npz'", "utf-8-sig")
+        Path(f"class/{name}/work.py").write_text(QUICK + "learner = 'mine.npz'", "utf-16")
+    Path("class/=next/draft.py").write_text(QUICK + "learner = None")
     shutil.copy(notebook(4, worked=False), "class/best")
     Path("class/broken.ipynb").write_text("<html>")
     Path("class/numpy.py").write_text("import os\nos._exit(3)")
+    Path("class/lab2.PY").write_text("# café\ndef max_step(m, heard, counts): ...", "cp1252")
     Path("class/notes.docx").write_text("")
-    code, printed, error = mabnet("grade", 4, "class", "--seed", 9, "--out", "class/marks")
-    assert code == 0 and "skipped notes.docx" in error and "regret of learner" in printed
+    code, printed, _ = mabnet("grade", 4, "class", "--seed", 9, "--out", "class/marks")
+    assert code == 0 and "regret of learner" in printed
     marks, board = (
         list(csv.reader(Path(f"class/marks/{name}.csv").read_text().splitlines()))
         for name in ("grades", "leaderboard")
     )
-    assert marks[0] == ["submission", "team_reward", "advantages", "learner", "total"]
+    assert marks[0] == ["submission", "team_reward", "advantages", "learner", "total", "note"]
     totals = {"'=next": 20, "best": 20, "broken.ipynb": 0, "empty": 0, "numpy.py": 0}
-    assert {row[0]: float(row[-1]) for row in marks[1:]} == totals
+    assert {row[0]: float(row[-2]) for row in marks[1:]} == totals | {"notes.docx": 0, "lab2.PY": 0}
+    causes = ["", "", "damaged", "found no .py", "another lab", "found no .py", "exit code 3"]
+    assert all(
+        cause in row[-1] and bool(cause) == bool(row[-1])
+        for row, cause in zip(marks[1:], causes, strict=True)
+    )
     assert [row[0] for row in board[1:]] == ["1", "2"] and float(board[1][2]) < float(board[2][2])
     assert "holds grades" in mabnet("grade", 4, "class", "--out", "class/marks")[2]
 

@@ -13,7 +13,7 @@ from mabnet_env.course import grading, submissions
 from mabnet_env.course.supervision import Supervisor
 from mabnet_env.presentation.csv_export import write_csv
 from mabnet_env.presentation.progress import ProgressBar
-from mabnet_env.presentation.terminal import Table, say, say_all, say_error
+from mabnet_env.presentation.terminal import Table, say, say_all
 from mabnet_env.running.evaluation import MAX_WORKERS
 from mabnet_env.statistics.estimates import Estimate
 
@@ -76,17 +76,13 @@ def _grade_class(
     workers = whole("--workers", jobs.workers_or_cores(arguments), 1, MAX_WORKERS)
     if (out / "grades.csv").exists() and not arguments.overwrite:  # It may have been edited.
         raise MabnetError(f"{out} holds grades; choose another --out, or pass --overwrite")
-    paths = []
-    for path in sorted(folder.iterdir()):
-        if out.resolve().is_relative_to(path.resolve()) or not submissions.is_visible(
-            Path(path.name)
-        ):
-            continue
-        if path.is_dir() or path.suffix in submissions.SUFFIXES:
-            paths.append(path)
-        else:
-            say_error(f"warning: skipped {path.name}, which is no .py file, notebook or folder")
-    if not paths:
+    paths = [
+        path
+        for path in sorted(folder.iterdir())
+        if submissions.is_visible(Path(path.name))
+        and not out.resolve().is_relative_to(path.resolve())
+    ]
+    if not any(path.is_dir() or submissions.is_code(path) for path in paths):
         raise MabnetError(f"{folder} holds no .py file, notebook or folder")
     out.mkdir(parents=True, exist_ok=True)
     graded = {}
@@ -102,12 +98,11 @@ def _grade_class(
     _, *ranked = board = grading.leaderboard(graded)
     write_csv(out / "grades.csv", marks)
     write_csv(out / "leaderboard.csv", board)
-    say_all(
-        [Table(headings, [[name, *(f"{each:g}" for each in points)] for name, *points in rows]), ""]
-    )
+    shown = [[name, *(f"{each:g}" for each in points), note[:80]] for name, *points, note in rows]
+    say_all([Table(headings, shown), ""])
     if ranked:
         shown = [[rank, name, Estimate(*regret)] for rank, name, *regret in ranked]
-        say_all([Table(["rank", "submission", f"regret of {headings[-2]}"], shown, left=2), ""])
+        say_all([Table(["rank", "submission", f"regret of {headings[-3]}"], shown, left=2), ""])
     say(f"grades.csv, leaderboard.csv and each submission's feedback: {out}")
 
 

@@ -41,13 +41,15 @@ class FollowsRule:
     """Every choice must have the largest score under the rule. Any tie-break will do.
 
     Attributes:
-        rule: Scores of (rows, arms), from the observation's `keys` as keyword arguments.
+        rule: Scores of (rows, arms), from the observation's `keys` in order.
         settings: Smallest first, so that the first counter-example is easy to check by hand.
+        reason: Which part of the rule decides, from one observation's `keys`.
     """
 
     rule: Callable[..., np.ndarray]
     keys: tuple[str, ...]
     settings: Sequence[Mapping[str, Any]]
+    reason: Callable[..., str] | None = None
 
     def __call__(self, answer: Any, seed: int) -> Verdict:
         count = 0
@@ -57,11 +59,12 @@ class FollowsRule:
             count, row = count + len(arms), shortfall.argmax()
             if shortfall[row] > TIE:
                 allowed = np.flatnonzero(scores[row] >= scores[row].max() - TIE)
+                example = {key: seen[key][row] for key in self.keys}
+                why = f" ({self.reason(*example.values())})" if self.reason else ""
                 return Verdict(
                     0,
-                    f"On this observation the rule pulls arm {' or '.join(map(str, allowed))}, but "
-                    f"yours pulled arm {arms[row]}:\n"
-                    + listed(**{key: seen[key][row] for key in self.keys}),
+                    f"On this observation the rule pulls arm {' or '.join(map(str, allowed))}"
+                    f"{why}, but yours pulled arm {arms[row]}:\n" + listed(**example),
                 )
         return Verdict(1, f"All {count:,} choices follow the rule.")
 
@@ -82,6 +85,13 @@ class Explores:
             means = seen["sample_means"]
             behind = means < means.max(axis=1, keepdims=True) - TIE
             pulled = behind & (arms[:, None] == np.arange(means.shape[1]))
+            if pulled.sum() > len(arms) / 3:
+                return Verdict(
+                    0,
+                    f"In round {seen['round'][0, 0]:.0f}, {pulled.sum()} of {len(arms)} runs "
+                    "pulled a worse arm. Each should toss its own coin, and explore with chance "
+                    f"{self.epsilon}.",
+                )
             key = means.shape[1], bool(seen["round"][0, 0] >= middle)
             tallies[key] = tallies.get(key, 0) + np.array([behind, pulled]).sum(axis=1)
         for (n_arms, late), (behind, pulled) in tallies.items():

@@ -55,20 +55,26 @@ def require_submission(submission: str | os.PathLike[str]) -> Path:
     path = Path(submission)
     if not path.exists():
         raise MabnetError(f"there is no submission at {path}")
-    if not (path.is_dir() or path.suffix in submissions.SUFFIXES):
+    if not (path.is_dir() or submissions.is_code(path)):
         raise MabnetError(f"{path} is not a .py file, a notebook or a folder; unpack a zip first")
     return path
 
 
 def grade_with(marking: Supervisor, submission: Path) -> Results:
+    """Of several versions of the work, the best counts."""
     tasks = tasks_of(marking.lab)
     try:
-        file = submissions.main_file(submission, [task.name for task in tasks])
+        files = submissions.candidates(submission, [task.name for task in tasks])
     except (MabnetError, OSError) as error:
-        output, verdicts = str(error), [Verdict(0, f"Not marked: {error}.")] * len(tasks)
-    else:
-        remarks, verdicts = marking.mark(file)
-        output = f"Marked {file.name}.\n{remarks}".strip()
+        return _results(marking.lab, str(error), [Verdict(0, f"Not marked: {error}.")] * len(tasks))
+    graded = {file: _results(marking.lab, *marking.mark(file)) for file in files}
+    best = max(files, key=lambda file: graded[file]["score"])
+    among = f", the best of {', '.join(file.name for file in files)}" if files[1:] else ""
+    output = f"Marked {best.name}{among}.\n{graded[best]['output']}"
+    return graded[best] | {"output": output.strip()}
+
+
+def _results(lab: int, remarks: str, verdicts: Sequence[Verdict]) -> Results:
     tests = [
         {
             "name": task.name,
@@ -78,16 +84,20 @@ def grade_with(marking: Supervisor, submission: Path) -> Results:
             "output": verdict.feedback,
             "output_format": "text",
         }
-        for task, verdict in zip(tasks, verdicts, strict=True)
+        for task, verdict in zip(tasks_of(lab), verdicts, strict=True)
     ]
     regret = verdicts[-1].regret
     return {
         "score": sum(test["score"] for test in tests),  # type: ignore[misc]
-        "output": output,
+        "output": remarks,
         "output_format": "text",
         "tests": tests,
         "leaderboard": [{"name": "regret", "value": regret.mean, "order": "asc"}] if regret else [],
-        "extra_data": {"lab": marking.lab, "regret": regret and regret._asdict()},
+        "extra_data": {
+            "lab": lab,
+            "regret": regret and regret._asdict(),
+            "note": remarks.partition("\n")[0],
+        },
     }
 
 
@@ -107,10 +117,15 @@ def grade_each(
 
 def marks_table(lab: int, graded: Mapping[str, Results]) -> list[list[Any]]:
     rows = [
-        [name, *(float(test["score"]) for test in results["tests"]), float(results["score"])]
+        [
+            name,
+            *(float(test["score"]) for test in results["tests"]),
+            float(results["score"]),
+            results["extra_data"]["note"],
+        ]
         for name, results in sorted(graded.items())
     ]
-    return [["submission", *(task.name for task in tasks_of(lab)), "total"], *rows]
+    return [["submission", *(task.name for task in tasks_of(lab)), "total", "note"], *rows]
 
 
 def leaderboard(graded: Mapping[str, Results]) -> list[list[Any]]:

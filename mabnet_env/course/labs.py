@@ -33,8 +33,8 @@ _NETWORKS = {
     "On a path of 3 with perfect links": _PATH,
     "On a path of 3 that loses half of its messages": {**_PATH, "message_loss": 0.5},
     "On a path of 3 with a latency of 2": {**_PATH, "latency": 2},
-    "On a cycle of 5 with slow, lossy and failing links": {
-        "graph": "cycle(n=5)", "arms": "random(n=3)", "max_cycles": 100, "latency": (0, 4),
+    "On a cycle of 11 with slow, lossy and failing links": {
+        "graph": "cycle(n=11)", "arms": "random(n=3)", "max_cycles": 100, "latency": (0, 4),
         "message_loss": 0.3, "link_failure": 0.3,
     },
 }  # fmt: skip
@@ -52,7 +52,7 @@ LABS = {
         Task("greedy", 4, FollowsRule(lambda means: means, ("sample_means",), _ALONE)),
         Task("epsilon_greedy", 4, Explores(0.1, _EXPLORING)),
         Task("ucb1", 6, FollowsRule(references.ucb1, ("sample_means", "counts", "round"), _ALONE)),
-        Task("champion", 6, Beats("ucb1", (0.5, 0.8), 100, _CLASSIC)),
+        Task("champion", 6, Beats("ucb1", (0.5, 0.75), 200, _CLASSIC)),
     ),
     2: (
         Task("consensus_step", 4, Computes(references.consensus_step, references.draw_consensus)),
@@ -60,7 +60,7 @@ LABS = {
         Task("paper_index", 4, Computes(references.paper_index, references.draw_index)),
         Task("dec_ucb1", 4, FollowsRule(
             references.lag_or_index, ("estimates", "counts", "max_counts", "degree", "round"),
-            _TOGETHER,
+            _TOGETHER, references.lag_reason,
         )),
         Task("cooperative", 6, Beats("thompson", (0.5, 1), 30, _DENSE)),
     ),

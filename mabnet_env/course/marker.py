@@ -1,9 +1,11 @@
 """The process that marks one submission. It writes a line of JSON as each step ends."""
 
+import difflib
 import faulthandler
 import json
 import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from mabnet_env.core.errors import MabnetError
@@ -29,12 +31,23 @@ def main() -> None:
             names, errors = submissions.run(Path(order["file"]))
         except (MabnetError, OSError) as error:
             names, errors = {}, [str(error)]
+        tasks = tasks_of(order["lab"])
+        if not (errors or any(task.name in names for task in tasks)):
+            errors = [f"It defines no answer of lab {order['lab']}. Is it another lab?"]
         remarks = shortened("\n".join(errors[:_MOST_ERRORS]))
         end_step(remarks)
-        for task in tasks_of(order["lab"])[order["first"] :]:
+        for task in tasks[order["first"] :]:
             if task.name in names:
                 end_step(task.mark(names[task.name], order["seed"]))
             else:
-                where = "" if order["file"].endswith(".py") else " in a cell that the grader runs"
-                end_step(Verdict(0, f"`{task.name}` is not defined{where}.\n{remarks}".strip()))
+                end_step(
+                    Verdict(0, f"{_missing(task.name, names, order['file'])}\n{remarks}".strip())
+                )
     os._exit(0)  # Without waiting for any thread that the submission began.
+
+
+def _missing(name: str, names: Iterable[str], file: str) -> str:
+    by_lower = {each.lower(): each for each in names}
+    near = difflib.get_close_matches(name.lower(), by_lower, 1, 0.85)
+    where = " in a cell that the grader runs" if file.lower().endswith(".ipynb") else ""
+    return f"`{name}` is not defined{where}." + (f" Is it `{by_lower[near[0]]}`?" if near else "")

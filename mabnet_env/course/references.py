@@ -35,6 +35,10 @@ def lag_or_index(z: np.ndarray, n: np.ndarray, m: np.ndarray, degree: Any, t: An
     return np.where(lags.any(axis=1, keepdims=True), lags, paper_index(z, n, degree, t))
 
 
+def lag_reason(z: np.ndarray, n: np.ndarray, m: np.ndarray, degree: Any, t: Any) -> str:
+    return "by the lag rule" if (n <= m - len(n)).any() else "no arm lags, so by the index"
+
+
 def consensus_step(
     z: np.ndarray, heard: np.ndarray, weights: np.ndarray, old: np.ndarray, new: np.ndarray
 ) -> np.ndarray:

@@ -39,23 +39,25 @@ class Supervisor:
     stop: threading.Event = field(default_factory=threading.Event)
 
     def mark(self, file: Path) -> tuple[str, list[Verdict]]:
-        """Remarks on loading, and a verdict for each task.
+        """What went wrong with the run itself, and a verdict for each task.
 
         A task that ends the process loses its own points, and a new process takes up the rest.
         """
-        remarks, count = "", len(tasks_of(self.lab))
+        tasks, remarks, stops = tasks_of(self.lab), "", []
+        count = len(tasks)
         verdicts: list[Verdict] = []
         while len(verdicts) < count:
             steps, cause = self._attempt(file, len(verdicts))
             if not steps:
                 failure = Verdict(0, f"While the file was being loaded, {cause}")
-                return remarks, verdicts + [failure] * (count - len(verdicts))
+                return failure.feedback, verdicts + [failure] * (count - len(verdicts))
             remarks = steps[0]
             for share, feedback, regret in steps[1:]:
                 verdicts.append(Verdict(share, feedback, regret and Estimate(*regret)))
             if len(verdicts) < count:
-                verdicts.append(Verdict(0, cause[0].upper() + cause[1:]))
-        return remarks, verdicts
+                stops.append(f"In {tasks[len(verdicts)].name}, {cause}")
+                verdicts.append(Verdict(0, stops[-1]))
+        return "\n".join([*stops, remarks]).strip(), verdicts
 
     def _attempt(self, file: Path, first: int) -> tuple[list[Any], str]:
         """The outcome of each step that it finished, and why it went no further."""

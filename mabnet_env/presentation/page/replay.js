@@ -29,9 +29,10 @@ function buildGraph() {
   const [xs, ys] = [0, 1].map((axis) => data.points.map((point) => point[axis]));
   const middle = (values) => (Math.max(...values) + Math.min(...values)) / 2;
   const span = (values) => Math.max(...values) - Math.min(...values) || 1e-9;
-  const scale = Math.min(410 / span(xs), 275 / span(ys));
+  const tall = Math.min(410 / span(xs), 275 / span(ys));
+  const wide = Math.min(410 / span(xs), 2 * tall); // A tall graph is widened, to part its nodes.
   const [cx, cy] = [middle(xs), middle(ys)];
-  const points = data.points.map(([x, y]) => [240 + scale * (x - cx), 170 - scale * (y - cy)]);
+  const points = data.points.map(([x, y]) => [240 + wide * (x - cx), 170 - tall * (y - cy)]);
   const head = { id: "head", viewBox: "0 0 8 8", refX: 8, refY: 4, markerWidth: 7, markerHeight: 7, orient: "auto" };
   add(add(svg, "marker", head), "path", { d: "M0 0L8 4L0 8z", fill: "#8a93a3" });
   // Each arc of a two-way link is the half that ends at its receiver.

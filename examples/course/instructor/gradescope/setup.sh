@@ -2,10 +2,7 @@
 # Gradescope runs this once, to build its image. mabnet needs Python 3.11 or later.
 set -euo pipefail
 apt-get update
-apt-get install --yes python3-venv
-python3 -m venv /autograder/venv
-/autograder/venv/bin/pip install uv
-/autograder/venv/bin/uv venv --python '>=3.11' /autograder/mabnet
-wheel=$(echo /autograder/source/mabnet-*.whl)
-# For lab 4, write "$wheel[learn]" and add --torch-backend cpu.
-/autograder/venv/bin/uv pip install --python /autograder/mabnet "$wheel"
+apt-get install --yes python3.11-venv
+python3.11 -m venv /autograder/venv
+# For lab 4, install a CPU build of torch here, and add [learn] to the wheel's name.
+/autograder/venv/bin/pip install /autograder/source/mabnet-*.whl
