@@ -11,6 +11,7 @@ from mabnet_env.statistics.bootstrap import regret_ratios
 from mabnet_env.statistics.scores import MAIN, YARDSTICK, stratum
 
 SEEDS = (0, 1, 2)
+SHOWN = ("push-thompson", "ppo-robust", "greedy")
 
 
 @compiled
@@ -30,11 +31,11 @@ def shortcut_score(results: Comparison):
 
 
 if __name__ == "__main__":
-    scores, rows = {}, [["seed", "first", "`push-thompson`", "`greedy`", "the one-liner"]]
+    scores, rows = {}, [["seed", "first", *(f"`{name}`" for name in SHOWN), "the one-liner"]]
     for seed in SEEDS:
         results = play(seed)
         own = scores[seed] = results.scores()
-        named = [own["push-thompson"], own["greedy"], shortcut_score(results)]
+        named = [*(own[name] for name in SHOWN), shortcut_score(results)]
         rows.append([str(seed), f"`{next(iter(own))}`", *map(str, named)])
     print(markdown(rows))
     for first, second in itertools.combinations(SEEDS, 2):

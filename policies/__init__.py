@@ -10,7 +10,7 @@ from .dec_ucb1 import DecentralizedUCB1, DecentralizedUCB2021
 from .dpe2 import DPE2
 from .gosine import GosInE
 from .greedy import EpsilonGreedy, Greedy
-from .learned import DQN, PPO
+from .learned import DQN, PPO, RobustPPO
 from .relay_ucb import RelayUCB
 from .resilient_ucb import ResilientUCB
 from .solo import KLUCB, UCB1, Random
@@ -39,6 +39,7 @@ __all__ = [
     "Random",
     "RelayUCB",
     "ResilientUCB",
+    "RobustPPO",
     "Thompson",
     "UCBNetwork",
 ]

@@ -1,4 +1,4 @@
-"""The shipped PPO and DQN baselines, which run without torch."""
+"""The shipped learned baselines, which run without torch."""
 
 import os
 from pathlib import Path
@@ -27,7 +27,9 @@ class Learned(Policy):
     ) -> None:
         super().__init__(seed)
         self._network = TrainedNetwork(weights or Path(__file__).parent / "weights" / self.shipped)
-        self.protocol = self._network.protocol
+        self._pooled = self._network.protocol == "push-sum"
+        if self._pooled:
+            self.protocol = "push-sum"
         self._samples = self._network.gives_logits
 
     def scores(self, observations: Observation) -> np.ndarray:
@@ -36,7 +38,7 @@ class Learned(Policy):
 
     def act_batch(self, observations: Observation) -> np.ndarray:
         scores = self.scores(observations)
-        n = observations["counts" if self.protocol == "consensus" else "pooled_counts"]
+        n = observations["pooled_counts" if self._pooled else "counts"]
         streams = self.streams(len(n))
         if self._samples:  # With Gumbel noise, the largest logit is a draw from their softmax.
             scores = scores - np.log(-np.log(streams.uniform(n.shape[1])))
@@ -47,6 +49,12 @@ class PPO(Learned):
     """PPO, trained with Stable-Baselines3 on random graphs and arms."""
 
     shipped = "ppo.npz"
+
+
+class RobustPPO(Learned):
+    """PPO on push-sum, trained across graphs, gaps, horizons and link conditions."""
+
+    shipped = "ppo-robust.npz"
 
 
 class DQN(Learned):

@@ -79,7 +79,16 @@ def test_counts_stay_within_the_papers_bound(seed):
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     "spec",
-    ["dec-ucb1", "dec-klucb", "dec-thompson", "coop-ucb2", "ucb-network", "census-thompson", "ppo"],
+    [
+        "dec-ucb1",
+        "dec-klucb",
+        "dec-thompson",
+        "coop-ucb2",
+        "ucb-network",
+        "census-thompson",
+        "ppo",
+        "ppo-robust",
+    ],
 )
 def test_a_changed_reward_travels_one_hop_a_round(spec, seed):
     graph = nx.random_labeled_tree(8, seed=seed)

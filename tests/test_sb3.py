@@ -21,6 +21,8 @@ from stable_baselines3.common.vec_env import VecFrameStack, VecMonitor, VecNorma
 
 from mabnet_env.agents.features import arm_features
 from mabnet_env.sb3 import SB3Policy, ScaleFreeFeatures, SymmetricPolicy, make_vec_env
+from mabnet_env.training.methods import METHODS
+from mabnet_env.training.stretches import Teams
 
 SMALL = {"graph": "gnp(n=4)", "max_cycles": 12, "shuffle_arms": True}
 
@@ -136,6 +138,16 @@ def test_a_model_that_stacks_frames_plays_as_sb3_would(form, order):
         evaluate(model, arms=[0.1, 0.2], **SMALL)
 
 
+def test_a_model_on_push_sums_features_keeps_that_protocol(folder):
+    env = make_vec_env(observation="features", protocol="push-sum", **SMALL)
+    model = PPO(SymmetricPolicy, env, seed=0)
+    model.save("model.zip")
+    expected = evaluate(model, protocol="push-sum", runs=2, **SMALL)
+    assert_same_result(evaluate("model.zip", runs=2, **SMALL), expected)
+    with pytest.raises(MabnetError, match="needs protocol 'push-sum'"):
+        evaluate(model, protocol="consensus", **SMALL)
+
+
 def test_a_larger_observation_is_not_taken_for_a_stack():
     large, small = ({"protocol": "none", "arms": [0.5] * arms} | SMALL for arms in (9, 1))
     with pytest.raises(MabnetError, match=r"shape \(32,\), not \(8,\)"):
@@ -243,14 +255,37 @@ def test_sampling_and_mismatched_models():
         evaluate(model, arms=[0.1, 0.2], **SMALL)
 
 
-@pytest.mark.parametrize("name", ["ppo", "dqn"])
+def test_twin_teams_take_opposite_noise_and_are_paid_their_regret():
+    model = METHODS["ppo-robust"].build(1)
+    observations = torch.as_tensor(model.env.reset())
+    with torch.no_grad():
+        noise = (model.policy(observations)[0] - model.policy(observations, True)[0]).numpy()
+    assert torch.equal(observations[:3], observations[3:6])  # The first teams have three agents.
+    np.testing.assert_allclose(noise[:6], [noise[0]] * 3 + [-noise[0]] * 3, atol=1e-5)
+    assert noise.std() == pytest.approx(0.6, rel=0.1) and abs(noise[6] - noise[0]).max() > 0.1
+    teams = Teams(3, seed=1)
+    teams.begin()
+    on_arm_2, paid, over = np.tile(100 * np.eye(6)[2], (teams.engine.rows, 1)), [], False
+    while not over:
+        reward, over = teams.play(on_arm_2)
+        paid.append(reward)
+    engine = teams.engine
+    assert len(paid) < 55 and engine.round == engine.scenario.max_cycles
+    pulls = np.minimum(engine.scenario.stop_rounds, engine.round).sum()
+    ratios = np.sum(paid, axis=0)[::3] / (1e-12 - pulls * engine.bandits.gaps[:, 2])
+    wrong = engine.bandits.gaps[:, 2] > 0
+    assert ratios[wrong] == pytest.approx(ratios.max()) and ratios.max() > 0
+
+
+@pytest.mark.parametrize("name", ["ppo", "dqn", "ppo-robust"])
 def test_trained_weights_agree_with_the_sb3_model(name, mabnet):
     line = ("train", name, "--steps", 60_000, "--validation-runs", 2, "--out", "out")
     assert mabnet(*line)[0] == 0
     assert Path("out/learning_curve.png").exists()
     assert "holds a model" in mabnet(*line)[2]
-    network = {"ppo": PPO, "dqn": DQN}[name].load("out/model.zip").policy.arm_network
-    env = make_vec_env(n_envs=4, seed=0, arms="beta(means=[0.1, 0.5, 0.6])")
+    network = (DQN if name == "dqn" else PPO).load("out/model.zip").policy.arm_network
+    protocol = "push-sum" if name == "ppo-robust" else "consensus"
+    env = make_vec_env(n_envs=4, seed=0, arms="beta(means=[0.1, 0.5, 0.6])", protocol=protocol)
     env.reset()
     for _ in range(30):
         observations = env.step(np.random.default_rng(_).integers(3, size=80))[0]

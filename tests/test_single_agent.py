@@ -60,6 +60,26 @@ def test_scores_follow_a_permutation_of_the_arms(arms):
     np.testing.assert_array_equal(policy.scores(shuffled), policy.scores(batch)[:, order])
 
 
+def test_weights_of_format_2_keep_their_meaning():
+    policy = make_policy(str(Path(__file__).parent / "fixtures" / "weights-v2.npz"))
+    seen = {
+        "pooled_counts": [[99, 19]], "pooled_sums": [[59.5, 5.5]], "counts": [[20, 5]],
+        "network_size": [[4]], "round": [[30]],
+    }  # fmt: skip
+    # As in format 1, and `direct` takes 24 times feature 0 away.
+    table = np.array([[60, 40], [6, 14]])
+    evidence = (table * np.log(table * 120 / np.outer([100, 20], [66, 54]))).sum()
+    root, weights = evidence**0.5, np.arange(1, 11)
+    shared = [np.log(120) / (np.log(120) + 8), np.log(31) / (np.log(31) + 6), 0.5]
+    first = [0, 0, 1, 0.6, 0, np.log(100) / (np.log(100) + 6), 80 / 180, *shared] @ weights
+    own = [evidence / 24, root / (root + 1.5), 0, 0.3, 0.3, np.log(20) / (np.log(20) + 6), 0.5]
+    second = [*own, *shared] @ weights
+    expected = np.array([first, second - evidence]) + 2 * max(first, second) + 1
+    scores = policy.scores({key: np.float32(values) for key, values in seen.items()})
+    np.testing.assert_allclose(scores[0], expected, rtol=1e-5)
+    assert policy.protocol == "push-sum"
+
+
 def test_weights_of_format_1_keep_their_meaning():
     policy = make_policy(str(Path(__file__).parent / "fixtures" / "weights-v1.npz"))
     seen = {

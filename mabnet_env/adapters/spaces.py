@@ -47,8 +47,11 @@ def observation_space(scenario: Scenario, slots: int, form: str = "dict") -> Any
 
 
 def feature_space(keys: Container[str], n_arms: int) -> spaces.Box:
-    protocol_of(keys)
-    return _box(0, 1, (n_arms, N_FEATURES))
+    """A saved model keeps its space, so this one says if it is not for the default protocol."""
+    space, protocol = _box(0, 1, (n_arms, N_FEATURES)), protocol_of(keys)
+    if protocol != "consensus":
+        space.protocol = protocol  # type: ignore[attr-defined]
+    return space
 
 
 def action_space(scenario: Scenario) -> spaces.Space:

@@ -71,9 +71,7 @@ class OnePolicy(Actor):
         return self._player.build(int(streams.states[0]) >> 32)
 
     def _told(self, policy: Any) -> Any:
-        if "N" in self._player.knows and getattr(policy, "n_agents", None) is None:
-            policy.n_agents = self._engine.scenario.n_agents
-        return policy
+        return self._player.told(policy, self._engine.scenario.n_agents)
 
     def _write(self, joint: JointAction, arms: np.ndarray, messages: np.ndarray | None) -> None:
         where = slice(None) if self._subset is None else self._subset

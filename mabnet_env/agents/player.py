@@ -80,6 +80,12 @@ class Player:
                 f"policy {self.label} failed while being built: {error!r}\n{own_traceback(error)}"
             ) from None
 
+    def told(self, policy: Any, n_agents: int) -> Any:
+        """An instance from `build`, given N if it asks for it."""
+        if "N" in self.knows and getattr(policy, "n_agents", None) is None:
+            policy.n_agents = n_agents
+        return policy
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"leading_term": None}
 

@@ -40,7 +40,8 @@ class SB3Policy(Policy):
             An actor explores by sampling, so without it a good one turns greedy.
         normalizer: The `VecNormalize` that it was trained under, or the path that it was saved to.
             A model in memory brings its own.
-        protocol: The one that it was trained on. The default is the environment's.
+        protocol: The one that it was trained on. The default is push-sum for a model on that
+            protocol's features, and otherwise the environment's.
         seed: Seeds that sampling.
     """
 
@@ -70,7 +71,7 @@ class SB3Policy(Policy):
         if not (is_discrete or self._gives_logits):
             raise MabnetError(f"{show(model)} is not an SB3 model with a Discrete action space")
         self.deterministic = flag("deterministic", deterministic)
-        self.protocol = protocol or getattr(self._network, "protocol", None)
+        self.protocol = protocol or getattr(self._network.observation_space, "protocol", None)
         self._inputs = Inputs(self._network, normalizer)
         self._memory: Any = None
 

@@ -14,20 +14,19 @@ from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.presentation.terminal import say, say_error
 from mabnet_env.statistics.estimates import Estimate
 
-HELP = "train PPO or DQN on random graphs and arms (needs the learn extra)"
+HELP = "train a learned baseline on random graphs and arms (needs the learn extra)"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("algorithm", nargs="?", default="ppo", help="ppo or dqn (default: ppo)")
+    add("algorithm", nargs="?", default="ppo", help="ppo, dqn or ppo-robust (default: ppo)")
     add("--steps", type=int, metavar="N", help="agent-steps (default: as for the shipped weights)")
     add("--seed", type=int, default=0, help="seeds the network and its instances (default: 0)")
     add(
         "--validation-runs",
         type=int,
-        default=500,
         metavar="R",
-        help="per checkpoint (default: 500)",
+        help="per checkpoint (default: 500, or 1200 for ppo-robust)",
     )
     add("--out", type=Path, metavar="DIR", help="(default: results/ALGORITHM-seed-SEED)")
     add("--overwrite", action="store_true", help="replace the model that DIR holds")
@@ -36,15 +35,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     try:
         from mabnet_env.presentation import plots
-        from mabnet_env.training import methods as training
+        from mabnet_env.training import selection
+        from mabnet_env.training.methods import METHODS
     except ImportError:
         raise MabnetError(missing_extra("mabnet train", "learn")) from None
     name = arguments.algorithm
-    if name not in training.METHODS:
-        raise unknown("algorithm", name, training.METHODS)
-    steps = training.METHODS[name].steps if arguments.steps is None else arguments.steps
+    if name not in METHODS:
+        raise unknown("algorithm", name, METHODS)
+    method = METHODS[name]
+    steps = method.steps if arguments.steps is None else arguments.steps
     steps, seed = whole("--steps", steps, 1), whole("--seed", arguments.seed, high=10**9)
-    runs = whole("--validation-runs", arguments.validation_runs, 2, MAX_RUNS)
+    runs = (
+        method.validation_runs if arguments.validation_runs is None else arguments.validation_runs
+    )
+    runs = whole("--validation-runs", runs, 2, MAX_RUNS)
     folder = arguments.out or Path("results", f"{name}-seed-{seed}")
     if not arguments.overwrite and any((folder / f).exists() for f in ("weights.npz", "model.zip")):
         raise MabnetError(f"{folder} holds a model; choose another --out, or pass --overwrite")
@@ -57,13 +61,13 @@ def execute(arguments: argparse.Namespace) -> int:
             if regret:
                 say_error(f"{done:>12,} steps: validation regret {regret.mean:.2f}")
 
-        curve = training.train(name, folder, steps, seed, runs, report)
+        curve = selection.train(name, folder, steps, seed, runs, report)
     rows = [(done, *regret) for done, regret in curve]
     write_csv(
         folder / "learning_curve.csv", [("steps", "regret", "regret_low", "regret_high"), *rows]
     )
     with atomic(folder / "learning_curve.png") as file:
-        file.write(plots.encode(plots.learning_curve(name, curve)))
+        file.write(plots.encode(plots.learning_curve(name, method.measure, curve)))
     done, regret = min(curve, key=lambda point: point[1].mean)
     say(f"Kept the checkpoint at {done:,} steps, with validation regret {regret}.")
     say(f"Model and learning curve: {folder}")

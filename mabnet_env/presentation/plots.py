@@ -114,16 +114,16 @@ def draw_scores(comparison: "Comparison", panel: Any = None) -> Figure:
     return figure
 
 
-def learning_curve(name: str, curve: Sequence[tuple[int, Estimate]]) -> Figure:
+def learning_curve(name: str, measure: str, curve: Sequence[tuple[int, Estimate]]) -> Figure:
     figure, axes = _canvas(f"Training {name}")
     steps = [step / 1e6 for step, _ in curve]
     mean, low, high = np.array([regret for _, regret in curve]).T
     (line,) = axes.plot(steps, mean, marker="o", markersize=3)
     axes.fill_between(steps, np.maximum(low, mean.min() / 2), high, alpha=0.18, linewidth=0)
     (best,) = axes.plot(steps[mean.argmin()], mean.min(), "*", markersize=13, color=_COLORS[3])
-    axes.set(xlabel="agent-steps (millions)", ylabel="regret after 1,000 rounds")
+    axes.set(xlabel="steps (millions)", ylabel=measure)
     entries = [(line, "validation runs, 95% interval"), (best, "checkpoint kept")]
-    _finish(axes, entries, [*mean, _LOG_FROM * mean.min() + 1])
+    _finish(axes, entries, [*mean, _LOG_FROM * mean.min() + 1] if np.ptp(mean) > 2 else mean)
     return figure
 
 

@@ -36,6 +36,7 @@ _BUILT_IN = {
     "dpe2": Style("#55657f"),
     "gosine": Style("#55657f", DASHED),
     "ppo": Style("#6b2fb0"),
+    "ppo-robust": Style("#6b2fb0", MIXED),
     "dqn": Style("#ab7ae0"),
     "greedy": Style("#8a5a2b"),
     "epsilon-greedy": Style("#8a5a2b", DOTTED),

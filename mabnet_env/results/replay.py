@@ -51,7 +51,7 @@ class Replay:
         from mabnet_env.presentation import replays
 
         return (
-            '<iframe title="replay" sandbox="allow-scripts" style="width: 100%; height: 800px; '
+            '<iframe title="replay" sandbox="allow-scripts" style="width: 100%; height: 700px; '
             f'border: 0" srcdoc="{html.escape(replays.as_page(self))}"></iframe>'
         )
 

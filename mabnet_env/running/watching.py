@@ -92,9 +92,7 @@ class _Indices:
 
 
 def _index_rule(player: Player, n_agents: int) -> Callable[[Observation, int], float] | None:
-    policy = player.build(seed=0)
-    if "N" in player.knows and getattr(policy, "n_agents", None) is None:
-        policy.n_agents = n_agents
+    policy = player.told(player.build(seed=0), n_agents)
     for owner in (policy, *type(policy).__mro__):
         members = getattr(owner, "__dict__", {})
         if "shown_index" in members:

@@ -101,7 +101,19 @@ class Slot(HasEpisodes):
         return getattr(self, name)
 
 
-class NetworkVecEnv(HasEpisodes, VecEnv):
+class EngineVecEnv(VecEnv):
+    """Its slots are rows of an engine, not environments that could have wrappers."""
+
+    def env_method(
+        self, method_name: str, *arguments: Any, indices: VecEnvIndices = None, **keywords: Any
+    ) -> list[Any]:
+        return [method(*arguments, **keywords) for method in self.get_attr(method_name, indices)]
+
+    def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+
+class NetworkVecEnv(HasEpisodes, EngineVecEnv):
     """See `make_vec_env`."""
 
     def __init__(self, episodes: Episodes, reward: str, truncates: bool) -> None:
@@ -157,14 +169,6 @@ class NetworkVecEnv(HasEpisodes, VecEnv):
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         for index in self._get_indices(indices):
             setattr(self._slots[index], attr_name, value)
-
-    def env_method(
-        self, method_name: str, *arguments: Any, indices: VecEnvIndices = None, **keywords: Any
-    ) -> list[Any]:
-        return [method(*arguments, **keywords) for method in self.get_attr(method_name, indices)]
-
-    def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
-        return [False for _ in self._get_indices(indices)]
 
     def render(self, mode: str | None = None) -> Any:
         return self._episodes.render()
