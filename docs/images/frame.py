@@ -1,4 +1,4 @@
-"""Draws the README's picture."""
+"""Draws the frame in environment.md."""
 
 from pathlib import Path
 
