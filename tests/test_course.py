@@ -92,6 +92,13 @@ def test_right_answers_pass_in_every_form(name, folder):
     assert check(re.match(r".*?(ucb1|greedy)", name)[0], f"answers.py:{name}", seed=5)
 
 
+def test_global_draws_cannot_pass_for_cooperation():
+    deaf = with_slip(2, *WRONG["never listens"][3:]).replace("rng.beta", "np.random.beta")
+    verdict = TASKS["cooperative"].mark(names_in(deaf)["cooperative"], seed=1)
+    whole, cut = re.findall(r"ts regret is ([\d.]+)", verdict.feedback)
+    assert verdict.share == 0 and whole == cut
+
+
 def test_a_counter_example_can_be_checked_by_hand(capsys):
     assert not check("ucb1", names_in(with_slip(1, *WRONG["log2"][3:]))["ucb1"])
     head, *lines = capsys.readouterr().out.splitlines()

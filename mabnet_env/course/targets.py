@@ -44,14 +44,15 @@ class Beats:
 
     def _deafness(self, team: Team, seed: int, result: Result) -> str:
         """Why it seems to gain nothing from its neighbours, if so."""
-        runs, others = self.runs // 2, list(range(1, result.degrees.shape[1]))
-        # Messages are lost, not links, so degrees stay and only what is heard changes.
-        cut = self._play(team, seed, runs, message_loss=1).mean_regret.mean
-        if cut <= _CUT_COSTS * (whole := result.run_regret[:runs].mean()):
+        # Messages are lost, not links, so degrees stay and only what is heard changes. With fewer
+        # runs, a policy on a global generator would get other draws, and could seem to gain.
+        cut = self._play(team, seed, self.runs, message_loss=1).mean_regret.mean
+        if cut <= _CUT_COSTS * result.mean_regret.mean:
             return (
-                f"cutting its links takes its regret in {runs} runs from {whole:.1f} to {cut:.1f}, "
-                f"where it should add over {_CUT_COSTS - 1:.0%}"
+                f"with its links cut its regret is {cut:.1f}, where that should add over "
+                f"{_CUT_COSTS - 1:.0%}"
             )
+        others = list(range(1, result.degrees.shape[1]))
         lied_to = self._play(team, seed, _RUNS_AMONG_LIARS, faulty=others).final_regret[:, 0]
         if np.array_equal(lied_to, result.final_regret[:_RUNS_AMONG_LIARS, 0]):
             return "an agent acts just the same when all its neighbours report opposite rewards"
