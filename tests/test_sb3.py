@@ -148,6 +148,18 @@ def test_a_model_on_push_sums_features_keeps_that_protocol(folder):
         evaluate(model, protocol="consensus", **SMALL)
 
 
+def test_a_model_on_flattened_features_plays_as_sb3_would():
+    setting = {"graph": "empty(n=1)", "max_cycles": 12, "shuffle_arms": True}
+    env = gymnasium.make("mabnet/SingleAgent-v0", observation="features", **setting)
+    env = gymnasium.wrappers.FlattenObservation(env)
+    model = PPO("MlpPolicy", env, seed=0)
+    observation, _ = env.reset(seed=0)
+    for _ in range(12):
+        observation, *_, info = env.step(model.predict(observation, deterministic=True)[0])
+    result = evaluate(SB3Policy(model, deterministic=True), runs=1, **setting)
+    assert result.final_regret[0, 0] == info["regret"] > 0
+
+
 def test_a_larger_observation_is_not_taken_for_a_stack():
     large, small = ({"protocol": "none", "arms": [0.5] * arms} | SMALL for arms in (9, 1))
     with pytest.raises(MabnetError, match=r"shape \(32,\), not \(8,\)"):

@@ -13,8 +13,8 @@ from PIL import Image
 
 from mabnet_env import IndexPolicy, MabnetError, PolicyError, evaluate, load_results, watch
 from mabnet_env.adapters import frames
+from mabnet_env.adapters.snapshot import spread
 from mabnet_env.agents.registry import registered
-from mabnet_env.presentation.replays import spread
 from policies import DecentralizedKLUCB
 
 SMALL = {"graph": "gnp(n=5)", "arms": "beta", "max_cycles": 40}

@@ -95,7 +95,7 @@ def _draw_arms(axes: Any, now: Snapshot, agent: int) -> None:
     axes.bar(arms, now.means, color=colors)
     dots = [
         ("own mean", now.sample_means, {"marker": "o", "markerfacecolor": "white"}, -0.18),
-        ("with neighbours", None if alone else now.estimates, {"marker": "o"}, 0.0),
+        ("with neighbours", now.estimates, {"marker": "o"}, 0.0),
         ("index", now.index, {"marker": "^"}, 0.18),
     ]
     keys, top = (

@@ -22,8 +22,8 @@ class Snapshot:
     Attributes:
         arms: Each agent's last arm, or -1 if it did not pull.
         marks: Arcs and agents by what befell them, for the conditions that are in use.
-        sample_means, estimates: Its own, and with its neighbours if the protocol shows such a
-            thing. They are NaN where there is no sample yet.
+        sample_means, estimates: Its own, and with its neighbours if it is not alone and the
+            protocol shows such a thing. They are NaN where there is no sample yet.
         index: What its policy makes of each arm, if that is known.
     """
 
@@ -58,7 +58,7 @@ class Snapshot:
             marks=_marks(engine, run),
             counts=history.counts[rows].copy(),
             sample_means=np.where(history.counts[rows] > 0, history.sample_means[rows], np.nan),
-            estimates=_estimates(engine, rows),
+            estimates=_estimates(engine, rows) if size > 1 else None,
         )
 
 
@@ -67,6 +67,15 @@ def regret_so_far(engine: Engine, run: int = 0) -> tuple[int, float, float]:
     honest = engine.bandits.honest
     regret = engine.bandits.regret.reshape(honest.shape)[run, honest[run]]
     return engine.round, regret.mean(), regret.max()
+
+
+def spread(last: int, most: int) -> list[int]:
+    """At most `most` numbers from 0 to `last`: each at first, and then ever further apart."""
+    chosen = [0]
+    while chosen[-1] < last:
+        now, left = chosen[-1], most - len(chosen)
+        chosen.append(max(now + 1, round(now * (last / max(now, 1)) ** (1 / left))))
+    return chosen
 
 
 def _estimates(engine: Engine, rows: slice) -> np.ndarray | None:

@@ -18,6 +18,7 @@ class Inputs:
         self._space, self._normalizer = network.observation_space, normalizer
         self._any_arms = getattr(network, "serves_any_arms", False)
         self._scales_last = normalizer and normalizer.observation_space == self._space
+        self._is_unit_box = self._space == spaces.Box(0, 1, self._space.shape or ())
         self._past: dict[str, np.ndarray] = {}
 
     def __call__(self, observations: Observation) -> Any:
@@ -46,7 +47,7 @@ class Inputs:
             if not self._any_arms:
                 _require_shape("the features", features, space.shape, frames)
             return features, frames
-        if space == spaces.Box(0, 1, (observations["counts"].shape[1] * N_FEATURES,)):
+        if self._is_unit_box and space.shape == (observations["counts"].shape[1] * N_FEATURES,):
             return arm_features(observations).reshape(-1, *space.shape), 1
         flat = as_array(observations, "flat")
         frames, rest = divmod(space.high.size, flat.shape[1])

@@ -42,13 +42,18 @@ def show(value: object) -> str:
         return "a huge number"
 
 
+def nearest(name: object, names: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The one of `names` that `name` may be a slip for, whatever its case."""
+    by_lower = {option.lower(): option for option in names}
+    found = difflib.get_close_matches(str(name).lower()[:100], by_lower, 1, likeness)
+    return by_lower[found[0]] if found else None
+
+
 def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> MabnetError:
     """The error for a mistyped name: it suggests the nearest one, or else lists them."""
     names = list(known)
-    by_lower = {option.lower(): option for option in names}
-    nearest = difflib.get_close_matches(str(name).lower()[:100], by_lower, n=1)
-    if nearest:
-        advice = f"did you mean {by_lower[nearest[0]]!r}?"
+    if (near := nearest(name, names)) is not None:
+        advice = f"did you mean {near!r}?"
     elif names:
         advice = "choose from " + ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
     else:

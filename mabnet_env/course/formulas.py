@@ -12,6 +12,7 @@ from mabnet_env.course.tasks import Verdict, listed
 from mabnet_env.engine.batch import Engine
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.protocols import Protocol, as_protocol
+from mabnet_env.protocols.inbox import as_numbers
 
 _SIZES, _CASES_OF_EACH = (2, 3, 5), 100
 
@@ -38,13 +39,9 @@ class Computes:
         for size in np.repeat(_SIZES, _CASES_OF_EACH):
             arguments = self.draw(int(size), rng)
             expected, copies = self.reference(**arguments), copy.deepcopy(arguments)
-            returned = answer(*copies.values())
-            try:
-                given = np.asarray(returned, np.float64)
-            except (TypeError, ValueError):
-                given = np.asarray(None)
-            if returned is None or given.dtype == object:
-                return Verdict(0, f"It must return an array of numbers, not {show(returned)}.")
+            if (returned := answer(*copies.values())) is None:
+                return Verdict(0, "It must return an array of numbers, not None.")
+            given = as_numbers(returned, "what it returns")
             if not agrees(given, expected):
                 example = listed(**arguments, expected=expected, yours=given)
                 return Verdict(0, f"It differs from the formula here:\n{example}")

@@ -1,6 +1,5 @@
 """The process that marks one submission. It writes a line of JSON as each step ends."""
 
-import difflib
 import faulthandler
 import json
 import os
@@ -8,7 +7,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.errors import MabnetError, nearest
 from mabnet_env.course import submissions
 from mabnet_env.course.labs import tasks_of
 from mabnet_env.course.tasks import Verdict, shortened
@@ -47,7 +46,6 @@ def main() -> None:
 
 
 def _missing(name: str, names: Iterable[str], file: str) -> str:
-    by_lower = {each.lower(): each for each in names}
-    near = difflib.get_close_matches(name.lower(), by_lower, 1, 0.85)
+    near = nearest(name, names, 0.85)
     where = " in a cell that the grader runs" if file.lower().endswith(".ipynb") else ""
-    return f"`{name}` is not defined{where}." + (f" Is it `{by_lower[near[0]]}`?" if near else "")
+    return f"`{name}` is not defined{where}." + (f" Is it `{near}`?" if near else "")

@@ -9,7 +9,7 @@ from PIL import Image
 
 from mabnet_env.adapters import frames
 from mabnet_env.adapters.drawing import positions
-from mabnet_env.adapters.snapshot import Snapshot
+from mabnet_env.adapters.snapshot import Snapshot, spread
 from mabnet_env.presentation import pages
 
 if TYPE_CHECKING:
@@ -41,7 +41,6 @@ def as_page(replay: "Replay") -> str:
 
 def _frame(now: Snapshot) -> dict[str, Any]:
     links = [code * now.marks[name] for code, name in enumerate(_LINK_STATES) if name in now.marks]
-    shared = now.estimates if now.network.size > 1 else None
     return {
         "round": now.round,
         "pulled": now.arms.tolist(),
@@ -50,7 +49,7 @@ def _frame(now: Snapshot) -> dict[str, Any]:
         "regret": _numbers(now.regret),
         "counts": now.counts.astype(int).tolist(),
         "own": _numbers(now.sample_means),
-        "shared": None if shared is None else _numbers(shared),
+        "shared": None if now.estimates is None else _numbers(now.estimates),
         "index": None if now.index is None else _numbers(now.index),
     }
 
@@ -90,12 +89,3 @@ def as_gif(replay: "Replay") -> bytes:
         stream, "GIF", save_all=True, append_images=rest, duration=pauses, loop=0, comment=MAKER
     )
     return stream.getvalue()
-
-
-def spread(last: int, most: int) -> list[int]:
-    """At most `most` numbers from 0 to `last`: each at first, and then ever further apart."""
-    chosen = [0]
-    while chosen[-1] < last:
-        now, left = chosen[-1], most - len(chosen)
-        chosen.append(max(now + 1, round(now * (last / max(now, 1)) ** (1 / left))))
-    return chosen

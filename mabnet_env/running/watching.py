@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mabnet_env.adapters.snapshot import Snapshot
+from mabnet_env.adapters.snapshot import Snapshot, spread
 from mabnet_env.agents.index_policy import IndexPolicy
 from mabnet_env.agents.player import Form, Player
 from mabnet_env.agents.policy import Observation
@@ -38,8 +38,6 @@ def watch(
 
 def record(pair: Pair, run: int, agent: int, settings: Mapping[str, Any]) -> Replay:
     """`settings` are those that the user gave, for the heading."""
-    from mabnet_env.presentation.replays import spread  # matplotlib is slow to import.
-
     scenario, team = pair.scenario, pair.team
     run, agent = whole("run", run), whole("agent", agent, 0, scenario.n_agents - 1)
     per_round = scenario.n_agents * (4 * scenario.n_arms + 2) + len(scenario.graph.example.senders)
