@@ -20,6 +20,17 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def saved(tmp_path):
+    """Writes text or bytes to a file, and returns its path."""
+
+    def save(content, name):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
 def mabnet(folder, capsys):
     """Runs the command in this process, and returns its exit code, stdout and stderr."""
 

@@ -69,7 +69,8 @@ def test_every_way_to_name_one(folder):
 
 def test_a_file_that_is_also_the_schedule_is_a_contact_list(folder):
     path = write(rows=[(t + 1, i, j) for t, edges in enumerate(UP) for i, j in edges])
-    assert "(edgelist)" in read_graph(path).graph["summary"]
+    with pytest.raises(MabnetError, match="format='contacts'"):
+        read_graph(path)
     both = {"graph": path, "schedule": path, **SMALL}
     assert_same_result(evaluate("dec-ucb1", **both), expected())
     assert_same_result(compare(["dec-ucb1"], progress=False, **both)["dec-ucb1"], expected())
@@ -115,7 +116,7 @@ def test_longer_rounds_and_one_way_contacts(folder):
 
 @pytest.mark.parametrize(
     "text",
-    ["1 2 5\n1 3 2\n2 3 4\n3 4 1\n", "10 1 2\n10 2 5\n11 3 4\n12 1 4\n", "0 1 3\n0 2 1\n0 3 2"],
+    ["1 2 5\n1 3 2\n2 3 4\n3 4 1\n", "1 10 2\n1 11 5\n2 10 4\n3 12 4\n", "0 1 3\n0 2 1\n0 3 2"],
 )
 def test_weighted_edges_are_not_taken_for_contacts(text, folder):
     Path("edges.txt").write_text(text)

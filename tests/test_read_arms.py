@@ -8,14 +8,8 @@ from mabnet_env import MabnetError, mabnet_v0, read_arms
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "log.csv").write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        return read_arms(tmp_path / "log.csv", **options)
-
-    return read
+def read(saved):
+    return lambda content, **options: read_arms(saved(content, "log.csv"), **options)
 
 
 @pytest.mark.parametrize("saving", SAVINGS)

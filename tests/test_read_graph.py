@@ -59,12 +59,8 @@ SAVINGS = {
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content, name="g.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_graph(tmp_path / name, **options)
-
-    return read
+def read(saved):
+    return lambda content, name="g.csv", **options: read_graph(saved(content, name), **options)
 
 
 def named_edges(graph):
@@ -227,7 +223,7 @@ def test_gml_with_repeated_labels_and_parallel_edges(read):
         ("from,to\nEU,NA\nAS,NA", "line 2.*'NA'", {"format": "edgelist"}, 2),
         ("4 4 2\n2 1 7\n3 1 7", "size line", {"skip_rows": 1}, 2),
         ("#cats,#dogs\npets,#dogs", "line 1.*comments=", {"comments": False}, 2),
-        ("day,caller,callee\n9,1,2\n9,2,3", "columns=", {"columns": "caller,callee"}, 2),
+        ("ward,caller,callee\n9,1,2\n9,2,3", "columns=", {"columns": "caller,callee"}, 2),
     ],
 )
 def test_doubt_is_an_error_that_an_option_settles(text, doubt, options, edges, read):
@@ -251,15 +247,15 @@ ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
         (",a,b\na,0,1\nb,1,0\nc,0,1", "heads a matrix"),
         (",a,b,c\na,0,#REF!,0\nb,1,0,1\nc,0,1,0", "line 2.*not a number"),
         ("1,2\n2,3\n3,4\nTotal,3", "line 4.*footer"),
-        ("A,0.5\nB,0.4\nC,0.3", "'0.5' does not look like"),
+        ("A,0.5\nB,0.4\nC,0.3", "holds weights or times"),
         ("| from | to |\n|---|---|\n| A | B |", "line 2"),
-        ("source,1,2,3\n0,1,1,1\n1,0,1,0\n2,0,0,1", "looks like a matrix"),
+        ("source,1,2,3\n0,1,1,1\n1,0,1,0\n2,0,0,1", "line 1"),
         ("(0, 1)\n(1, 2)\n(2, 0)", "line 1"),
         ("A: B, C\nB: A, C\nC: A, B", "line 1"),
         ("source,B,C,D\nA,1,0,0\nB,0,1,0\nC,0,0,1", "line 1"),
         (",a,b,Total\na,0,1,1\nb,1,0,1\nTotal,1,1,2", "line 4: remove"),
         ('a,b\n"b,c\nc,d', "line 2: a quote"),
-        (b"PK\x03\x04rest", "spreadsheet"),
+        (b"PK\x03\x04rest", "zip archive"),
         (gzip.compress(b"1 2\n" * 100)[:-9], "gzip"),
         (f'<!DOCTYPE g [<!ENTITY e0 "x">{ENTITIES}]><graphml>&e9;</graphml>', "entities"),
         ("<graphml>" + "<a>" * 5000, "nested"),

@@ -22,9 +22,9 @@ _FLAGS: dict[str, dict[str, tuple[str, str, dict[str, Any]]]] = {
     "graph": {
         "directed": ("--directed", "edges are one-way", _SWITCH),
         "format": ("--graph-format", ", ".join(FORMATS), {"metavar": "NAME"}),
-        "header": ("--graph-header", "whether an edge list has a header", _YES_NO),
         "columns": ("--graph-columns", "the two ends' headings or positions", {"metavar": "A,B"}),
         "comments": ("--graph-comments", "whether # and %% start comments", _YES_NO),
+        "bipartite": ("--graph-bipartite", "whether each side has its own ids", _YES_NO),
         "time_step": (
             "--graph-time-step", "how much of a contact list's time makes a round",
             {"type": float, "metavar": "DT"},
@@ -42,6 +42,7 @@ _FLAGS: dict[str, dict[str, tuple[str, str, dict[str, Any]]]] = {
                 "successes": "the successes, in a row per arm",
             }.items()
         },
+        "columns": ("--arms-columns", "those that are each an arm", {"metavar": "A,B,...|all"}),
         "reward_range": (
             "--reward-range", "the scale of rewards that are not in [0, 1]",
             {"nargs": 2, "type": float, "metavar": ("LOW", "HIGH")},
@@ -50,6 +51,7 @@ _FLAGS: dict[str, dict[str, tuple[str, str, dict[str, Any]]]] = {
     },
 }  # fmt: skip
 for _kind, _flags in _FLAGS.items():
+    _flags["header"] = (f"--{_kind}-header", "whether its table has a header", _YES_NO)
     _flags["delimiter"] = (f"--{_kind}-delimiter", "a character, or tab", {"metavar": "CHAR"})
     _flags["encoding"] = (f"--{_kind}-encoding", "such as cp1250", {"metavar": "NAME"})
     _flags["skip_rows"] = (f"--{_kind}-skip-rows", "lines to skip", {"type": int, "metavar": "N"})
@@ -91,6 +93,9 @@ def in_flag_terms(message: str, arguments: argparse.Namespace) -> str:
         file = getattr(arguments, owners(arguments)[kind])
         if file and message.startswith(prefix := f"{Path(file).expanduser()}: "):
             reason = message.removeprefix(prefix).replace("(low, high)", "LOW HIGH")
+            reason = reason.replace("directed=True", "--directed").replace(
+                "directed=False", "--undirected"
+            )
             for option, (flag, _, _) in flags.items():
                 reason = re.sub(rf"(?<![\w'-]){option}=", f"{flag} ", reason)
             return prefix + reason

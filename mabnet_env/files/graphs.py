@@ -4,42 +4,58 @@ import os
 import re
 from collections.abc import Callable, Hashable
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
 from mabnet_env.core.checks import flag
-from mabnet_env.core.errors import MabnetError, unknown
-from mabnet_env.files.adjacency import read_adjacency
+from mabnet_env.core.errors import MabnetError, show, unknown
+from mabnet_env.files.adjacency_list import read_adjacency_list
+from mabnet_env.files.comments import settle_comments, stated_directions
 from mabnet_env.files.contacts import PERIOD, ROUNDS, looks_like_contacts, read_contacts
-from mabnet_env.files.edge_lists import content_rows, read_edge_list
+from mabnet_env.files.delimited import Delimited, Row
+from mabnet_env.files.edge_list import read_edge_list, without_arrows
+from mabnet_env.files.ends import is_known
+from mabnet_env.files.gexf import read_gexf
+from mabnet_env.files.gml import read_gml
+from mabnet_env.files.graphml import read_graphml
 from mabnet_env.files.listing import Listing
-from mabnet_env.files.markup_graphs import read_gexf, read_gml, read_graphml
-from mabnet_env.files.other_graphs import read_json, read_matrix_market, read_pajek
-from mabnet_env.files.row_names import without_row_numbers
-from mabnet_env.files.tables import Row, Table
-from mabnet_env.files.text import naming, read_text
+from mabnet_env.files.matrix import read_matrix
+from mabnet_env.files.matrix_market import read_matrix_market
+from mabnet_env.files.node_link import read_node_link
+from mabnet_env.files.pajek import read_pajek
+from mabnet_env.files.sif import read_sif
+from mabnet_env.files.source import Source, opened
+from mabnet_env.files.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _READERS: dict[str, Callable[[str], Listing]] = {
     "gml": read_gml,
     "graphml": read_graphml,
     "gexf": read_gexf,
     "pajek": read_pajek,
-    "mtx": read_matrix_market,
-    "json": read_json,
+    "json": read_node_link,
+    "sif": read_sif,
 }
 _SIGNATURES = {
-    "mtx": r"\A\s*%%?MatrixMarket",
+    "mtx": r"\A\s*%%? ?MatrixMarket",
     "graphml": r"\A\s*<(?s:.*?)(?<=<)(?:\w+:)?graphml\b",
     "gexf": r"\A\s*<(?s:.*?)(?<=<)(?:\w+:)?gexf\b",
-    "json": r'\A\s*\{\s*"',
-    "pajek": r"^[ \t]*\*vertices\b",
-    "gml": r"^[ \t]*graph\s*\[",
+    "json": r'\A\s*(?:\{\s*"|\[\s*[\[{])',
+    "pajek": r"^[ \t]*\*[ ]?vertices\b",
+    "DOT": r"^[ \t]*(?:strict )?(?:di)?graph\b[^\n\[]*\s*\{\s*$",
+    "gml": r'(?:^|["\d] )[ \t]*graph\s*\[',
+    "DIMACS": r"^p (?:edges?|col|sp|max) +\d+ +\d+",
+    "UCINET DL": r"\A\s*dl[\s,]+n\w?\s*=",
 }
-FORMATS = (*_READERS, "edgelist", "matrix", "contacts")
+_UNREAD = ("lgl", "dot", "gv", "dl", "tgf", "dimacs", "metis")
+FORMATS = (*_READERS, "mtx", "edgelist", "adjlist", "matrix", "contacts")
 
 
 def read_graph(
-    path: str | os.PathLike[str],
+    path: "str | os.PathLike[str] | DataFrame",
     *,
     directed: bool | None = None,
     format: str | None = None,
@@ -50,6 +66,7 @@ def read_graph(
     skip_rows: int | None = None,
     comments: bool | None = None,
     time_step: float | None = None,
+    bipartite: bool | None = None,
 ) -> nx.Graph:
     """Read a graph file, gzipped or not, without its self-loops and repeated edges.
 
@@ -58,9 +75,9 @@ def read_graph(
     The graph of a contact list keeps its times, and the environment follows them.
 
     Args:
-        path: The file.
+        path: The file, or a DataFrame of edges, of contacts or of a matrix.
         directed: Overrides the file. If neither says, the graph is undirected.
-        format: gml, graphml, gexf, pajek, mtx, json, edgelist, matrix or contacts.
+        format: gml, graphml, gexf, pajek, json, sif, mtx, edgelist, adjlist, matrix or contacts.
         encoding: Of a file that is not Unicode. The default is Windows-1252.
         delimiter: Of an edge list or matrix.
         header: Whether an edge list has one.
@@ -69,62 +86,112 @@ def read_graph(
         skip_rows: Lines to skip above an edge list or matrix.
         comments: Whether # and % start comments there.
         time_step: How much of a contact list's time makes a round.
+        bipartite: Whether the two columns of an edge list, or the rows and columns of Matrix
+            Market, number two kinds of node apart.
     """
-    for name, value in (("directed", directed), ("header", header), ("comments", comments)):
+    flags = {"directed": directed, "header": header, "comments": comments, "bipartite": bipartite}
+    for name, value in flags.items():
         if value is not None:
             flag(name, value)
     if format is not None and format not in FORMATS:
         raise unknown("graph format", format, FORMATS)
-    notes: list[str] = []
-    with naming(path):
-        text = read_text(path, encoding, notes)
-        kind = format or _tell_format(Path(path), text)
+    with opened(path, encoding) as source:
+        kind = format or _tell_format(source)
         if kind in _READERS:
-            listing = _READERS[kind](text)
+            listing = _READERS[kind](source.text)
+        elif kind == "mtx":
+            listing = read_matrix_market(source.text, bipartite)
         else:
-            rows = content_rows(Table(text, delimiter, skip_rows), comments, notes)
-            if not (kind or columns) and (time_step is not None or looks_like_contacts(rows)):
-                kind = "contacts"
-                notes.append("read its rows as `t i j` (format='edgelist' if they have no times)")
-            if kind == "contacts":
-                listing = read_contacts(rows, columns, time_step)
-            else:
-                kind, listing = _read_table(rows, kind, header, skip_rows is not None, columns)
+            if source.is_frame:
+                header, comments = True, False
+            rows = settle_comments(list(Delimited(source, delimiter, skip_rows)), comments)
+            top_is_clear = skip_rows is not None
+            kind, listing = _read_rows(
+                rows, kind, header, top_is_clear, columns, time_step, bipartite
+            )
         if time_step is not None and kind != "contacts":
             raise MabnetError("time_step=... is for a contact list; add format='contacts'")
-        if not listing.labels:
-            raise MabnetError("the graph is empty; it needs at least one node")
-    listing.notes[:0] = notes
-    return _to_graph(listing, directed, f"{Path(path).name} ({kind})")
+        if bipartite and kind not in ("edgelist", "mtx"):
+            raise MabnetError(f"bipartite=... is for an edge list or Matrix Market, not {kind}")
+        _check_nodes(listing)
+        if directed is None:
+            _follow_remarks(listing)
+    listing.notes[:0] = source.notes
+    return _to_graph(listing, directed, f"{source.name} ({kind})")
 
 
-def _read_table(
-    rows: list[Row], kind: str | None, header: bool | None, titles_skipped: bool, columns: object
+def _tell_format(source: Source) -> str | None:
+    """By content, or else by extension. None is a table of any kind."""
+    if source.is_frame:
+        return None
+    start, flags = source.text[:20_000], re.IGNORECASE | re.MULTILINE
+    extension = Path(source.name.lower().removesuffix(".gz")).suffix[1:]
+    by_name = extension if extension in (*_READERS, "mtx", "adjlist", *_UNREAD) else None
+    kind = next(
+        (kind for kind, sign in _SIGNATURES.items() if re.search(sign, start, flags)), by_name
+    )
+    if kind not in (None, *FORMATS):
+        raise MabnetError(f"the {kind} format is not read; save the graph as GraphML or GML")
+    return kind
+
+
+def _read_rows(
+    rows: list[Row],
+    kind: str | None,
+    header: bool | None,
+    top_is_clear: bool,
+    columns: Any,
+    time_step: float | None,
+    bipartite: bool | None,
 ) -> tuple[str, Listing]:
-    by_position = re.search(r"\b\d+\b", str(columns))
-    unnumbered = None if by_position or header is False else without_row_numbers(rows)
-    if kind != "edgelist" and not columns:
-        matrix = read_adjacency(rows, False) if unnumbered else None
-        if matrix := matrix or read_adjacency(unnumbered or rows, kind == "matrix"):
-            return "matrix", matrix
-    if unnumbered:
-        rows, header, titles_skipped = unnumbered, True, True
-    listing = read_edge_list(rows, kind == "edgelist", header, titles_skipped, columns)
-    listing.notes += ["took the first column as row numbers"] * bool(unnumbered)
-    return "edgelist", listing
+    content = [row for row in rows if not row.is_comment]
+    if not content:
+        raise MabnetError("it holds no edges or nodes")
+    remarks = [row for row in rows if row.line < content[0].line]
+    could_be_matrix = not (kind or columns or bipartite) and time_step is None
+    if kind == "adjlist":
+        listing = read_adjacency_list([row.cells for row in content])
+    elif matrix := (could_be_matrix or kind == "matrix") and read_matrix(content, bool(kind)):
+        kind, listing = "matrix", matrix
+    else:
+        bare, arrows = without_arrows(rows)
+        lone_cells = False if kind == "contacts" else top_is_clear or None
+        table = Table(bare, is_known, header, lone_cells)
+        if not (kind or columns) and (time_step is not None or looks_like_contacts(table)):
+            kind = "contacts"
+            table.notes.append("read its rows as `t i j` (format='edgelist' if they have no times)")
+        if kind == "contacts":
+            listing = read_contacts(table, columns, time_step)
+        else:
+            listing = read_edge_list(table, columns, bipartite, bool(kind), top_is_clear)
+        listing.notes[:0], remarks = table.notes, table.remarks
+        listing.directed = listing.directed if arrows is None else arrows
+    listing.remarks = [" ".join(row.cells) for row in remarks]
+    if len(content) < len(rows):
+        listing.notes.insert(0, f"comment lines skipped: {len(rows) - len(content):,}")
+    return kind or "edgelist", listing
 
 
-def _tell_format(path: Path, text: str) -> str | None:
-    """By content, or else by extension. None is a table of either kind."""
-    for kind, signature in _SIGNATURES.items():
-        if re.search(signature, text[:20_000], re.IGNORECASE | re.MULTILINE):
-            return kind
-    extension = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
-    if extension not in _READERS and re.match(r"\s*(?:<[?!]|<html|\[\s*[\[{])", text):
-        raise MabnetError("it is XML, HTML or JSON, but not GraphML, GEXF or node-link JSON")
-    if extension in ("lgl", "adjlist", "dot", "gv", "dl", "tgf", "dimacs", "metis"):
-        raise MabnetError(f"the .{extension} format is not read; save the graph as GraphML or GML")
-    return extension if extension in _READERS else None
+def _check_nodes(listing: Listing) -> None:
+    if not listing.labels:
+        raise MabnetError("the graph is empty; it needs at least one node")
+    for node in (node for edge in listing.edges for node in edge if node not in listing.labels):
+        raise MabnetError(f"an edge ends at {show(node)}, which is not among the nodes")
+
+
+def _follow_remarks(listing: Listing) -> None:
+    """Collections call a list directed even if it has every edge in both directions."""
+    said = stated_directions(listing.remarks) if listing.directed is None else set()
+    if True in said or (listing.directed and listing.is_loosely_directed):
+        arcs = set(listing.edges)
+        listing.directed = not all((b, a) in arcs for a, b in arcs)
+        if listing.directed and False in said:
+            raise MabnetError(
+                "its comments call it both directed (directed=True) and undirected (directed=False)"
+            )
+        listing.notes += ["every arc has its reverse"] * (not listing.directed)
+    elif said:
+        listing.directed = False
 
 
 def _to_graph(listing: Listing, directed: bool | None, title: str) -> nx.Graph:

@@ -2,16 +2,23 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.numbers import as_integers
+from mabnet_env.files.numbers import in_order
+
+T = TypeVar("T")
 
 
 @dataclass
 class Listing:
-    """Labels by node id, edges as the file lists them, and its direction if it states one.
+    """Labels by node id, edges as the file lists them, and its direction if its format states one.
 
-    A contact list also has the round of each edge.
+    Attributes:
+        notes: For the summary.
+        rounds: Of each edge, in a contact list.
+        remarks: The file's comments and titles, which may state a direction in words.
+        is_loosely_directed: Whether the direction lapses if every arc has its reverse.
     """
 
     labels: dict[Hashable, str]
@@ -19,6 +26,8 @@ class Listing:
     directed: bool | None = None
     notes: list[str] = field(default_factory=list)
     rounds: list[int] | None = None
+    remarks: list[str] = field(default_factory=list)
+    is_loosely_directed: bool = False
 
 
 def from_matrix(labels: dict[Hashable, str], entries: Iterable[tuple[int, int]]) -> Listing:
@@ -39,10 +48,24 @@ def from_matrix(labels: dict[Hashable, str], entries: Iterable[tuple[int, int]])
 
 def from_names(names: Sequence[str], edges: Iterable[tuple[str, str]]) -> Listing:
     """Nodes in the order given, unless all are whole numbers, which are sorted."""
-    numbers = as_integers(names)
-    ids: dict[str, Hashable] = dict(zip(names, numbers or names, strict=True))
-    nodes = sorted(set(numbers)) if numbers else names
-    return Listing({node: str(node) for node in nodes}, [(ids[a], ids[b]) for a, b in edges])
+    nodes, ids = in_order(names)
+    listing = Listing({node: str(node) for node in nodes}, [(ids[a], ids[b]) for a, b in edges])
+    by_case: dict[str, str] = {}
+    if twins := [name for name in names if by_case.setdefault(name.casefold(), name) != name]:
+        example = f"{show(by_case[twins[0].casefold()])} and {show(twins[0])}"
+        listing.notes.append(f"kept apart names that differ only in case, such as {example}")
+    return listing
+
+
+def from_sides(
+    left: Sequence[str], right: Sequence[str], edges: Iterable[tuple[str, str]]
+) -> Listing:
+    """A bipartite graph in which each side has its own ids, named as "left 1" and "right 1"."""
+    (ones, one), (others, other) = in_order(left), in_order(right)
+    names = [*(f"left {node}" for node in ones), *(f"right {node}" for node in others)]
+    listing = from_names(names, [(f"left {one[a]}", f"right {other[b]}") for a, b in edges])
+    listing.notes.append(f"bipartite, with sides of {len(ones):,} and {len(others):,} nodes")
+    return listing
 
 
 def add_node(labels: dict[Hashable, str], node: Hashable, label: object) -> None:
@@ -51,9 +74,29 @@ def add_node(labels: dict[Hashable, str], node: Hashable, label: object) -> None
     labels[node] = str(node if label is None else label).strip()
 
 
-def check_ends(listing: Listing) -> Listing:
-    for edge in listing.edges:
-        for node in edge:
-            if node not in listing.labels:
-                raise MabnetError(f"an edge ends at {show(node)}, which is not among the nodes")
+def with_directions(
+    listing: Listing, one_way: Sequence[bool | None], directed: bool = False
+) -> Listing:
+    """Given whether each edge is one-way. Among arcs, a two-way edge becomes two of them."""
+    listing.directed = directed or any(one_way)
+    if listing.directed:
+        edges = zip(listing.edges, one_way, strict=True)
+        listing.edges += [(b, a) for (a, b), is_arc in edges if not is_arc]
     return listing
+
+
+def drop_groups(listing: Listing, groups: Iterable[Hashable]) -> Listing:
+    """A box that is drawn around other nodes is no node, unless it has an edge."""
+    if boxes := set(groups) - {end for edge in listing.edges for end in edge}:
+        listing.labels = {
+            node: label for node, label in listing.labels.items() if node not in boxes
+        }
+        listing.notes.append(f"group boxes left out: {len(boxes):,}")
+    return listing
+
+
+def only_network(networks: Sequence[T]) -> T:
+    if len(networks) != 1:
+        way_out = "; save the one that you want in a file of its own" * bool(networks)
+        raise MabnetError(f"it holds {len(networks)} networks, and must hold one{way_out}")
+    return networks[0]

@@ -1,13 +1,16 @@
-"""Numbers as spreadsheets write them: decimal commas, thousands marks and percent signs."""
+"""Numbers and dates in cells, with decimal commas, thousands marks and percent signs."""
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from datetime import UTC, datetime
+from fractions import Fraction
 
 import numpy as np
 
 from mabnet_env.core.errors import MabnetError, show
 
+MISSING = frozenset(["", "NA", "N/A", "NaN", "nan", "null", "NULL", "None", "#N/A"])
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = {  # By decimal mark.
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,\s'\u2019]\d{3})+(?:\.\d*)?"),
@@ -41,6 +44,16 @@ def any_number(cell: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     return any_number(cell) is not None
+
+
+def read_date(cell: str) -> Fraction | None:
+    """An ISO date and time, in seconds."""
+    try:
+        moment = datetime.fromisoformat(cell)
+    except ValueError:
+        return None
+    since = moment.replace(tzinfo=moment.tzinfo or UTC) - datetime(1970, 1, 1, tzinfo=UTC)
+    return Fraction(since // since.resolution, 10**6)
 
 
 def read_column(
@@ -87,6 +100,13 @@ def read_column(
             )
         values[cell] = both[marks.index(next(iter(seen)))]
     return np.fromiter(map(values.__getitem__, cells), np.float64, len(cells))
+
+
+def in_order(names: Sequence[str]) -> tuple[list[Hashable], dict[str, Hashable]]:
+    """The ids, sorted if all are whole numbers, and the id that each name stands for."""
+    numbers = as_integers(names)
+    ids: dict[str, Hashable] = dict(zip(names, numbers or names, strict=True))
+    return list(sorted(set(numbers)) if numbers else names), ids
 
 
 def as_integers(names: Sequence[str]) -> list[int] | None:

@@ -11,11 +11,10 @@ from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-
 from mabnet_env.core import limits
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.specs import is_spec
+from mabnet_env.files.foreign import refuse_binary
 
 _MARKS = [  # UTF-32 comes first, since its little-endian mark begins like UTF-16's.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -48,8 +47,7 @@ def naming(path: object) -> Iterator[None]:
 def read_text(path: str | os.PathLike[str], encoding: str | None, notes: list[str]) -> str:
     """The file's text with "\\n" line ends. A guess about its encoding is added to `notes`."""
     data = _read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise MabnetError("this is a zip archive or a spreadsheet; unpack it, or save it as CSV")
+    refuse_binary(data)
     text = _decode(data, encoding, notes).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise MabnetError("this is not a text file; if it is one, name its encoding (encoding=...)")
@@ -58,13 +56,6 @@ def read_text(path: str | os.PathLike[str], encoding: str | None, notes: list[st
     if not text.isascii():  # Names that look the same must be the same.
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
     return re.sub(r"\r\n?", "\n", text) if "\r" in text else text
-
-
-def check_nesting(text_without_strings: str) -> None:
-    """Refuse brackets nested so deeply that a recursive parser would overflow."""
-    brackets = np.frombuffer(re.sub(r"[^][{}]+", "", text_without_strings).encode(), np.uint8)
-    depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
-    check_depth(int(depths.max(initial=0)))
 
 
 def check_depth(depth: int) -> None:
@@ -114,7 +105,7 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         except UnicodeDecodeError:
             declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w.-]+)", data, re.I)
         if not declared:
-            # Code pages agree on digits and delimiters, so a wrong guess changes names only.
+            # Code pages agree on digits and delimiters, so a wrong guess mostly changes names.
             notes.append("not UTF-8, so read as Windows-1252 (encoding=... if names look wrong)")
             return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
         encoding = declared[1].decode()

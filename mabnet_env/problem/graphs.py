@@ -15,6 +15,7 @@ from mabnet_env.core.specs import build
 from mabnet_env.core.streams import Purpose, run_generator
 from mabnet_env.files.contacts import is_contact_graph
 from mabnet_env.files.graphs import read_graph
+from mabnet_env.files.source import is_frame
 from mabnet_env.files.text import names_a_file
 from mabnet_env.problem.families import FAMILIES
 from mabnet_env.problem.network import Network, from_adjacency, from_networkx
@@ -33,6 +34,8 @@ class GraphSource:
     def __init__(self, graph: Any) -> None:
         if isinstance(graph, str | os.PathLike):
             graph = _from_text(graph)
+        elif is_frame(graph):
+            graph = read_graph(graph)
         self._draw: Callable[[np.random.Generator], Any] | None = graph if callable(graph) else None
         self.example = _as_network(graph(np.random.default_rng(0)) if callable(graph) else graph)
         self.nodes = tuple(map(str, graph)) if isinstance(graph, nx.Graph) else None
@@ -96,8 +99,8 @@ def _as_network(graph: Any) -> Network:
     if isinstance(graph, nx.Graph):
         return from_networkx(graph)
     raise MabnetError(
-        "graph must be a spec, a file, a networkx graph, a NumPy or SciPy adjacency matrix or a "
-        f"function of a random generator that returns a graph, not {show(graph)}"
+        "graph must be a spec, a file, a DataFrame, a networkx graph, a NumPy or SciPy adjacency "
+        f"matrix or a function of a random generator that returns a graph, not {show(graph)}"
     )
 
 

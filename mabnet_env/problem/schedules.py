@@ -13,6 +13,7 @@ import numpy as np
 from mabnet_env.core.errors import MabnetError, show, unknown
 from mabnet_env.files.contacts import PERIOD, ROUNDS, is_contact_graph
 from mabnet_env.files.graphs import read_graph
+from mabnet_env.files.source import is_frame
 from mabnet_env.files.text import names_a_file
 from mabnet_env.problem.graphs import GraphSource
 
@@ -44,7 +45,9 @@ class Timetable:
 
 
 def read_if_file(schedule: Any) -> Any:
-    """A contact list's graph in place of its path."""
+    """A contact list's graph in place of its path or DataFrame."""
+    if is_frame(schedule):
+        return read_graph(schedule, format="contacts")
     if not isinstance(schedule, str | os.PathLike) or schedule in NAMED:
         return schedule
     if not names_a_file(schedule, NAMED):

@@ -20,6 +20,7 @@ from mabnet_env.engine.scenario import Scenario
 from mabnet_env.files.contacts import is_contact_graph
 from mabnet_env.files.graphs import read_graph
 from mabnet_env.files.reward_logs import read_arms
+from mabnet_env.files.source import is_frame
 from mabnet_env.files.text import names_a_file, naming
 from mabnet_env.problem import arms as arm_forms
 from mabnet_env.problem.families import FAMILIES
@@ -127,7 +128,8 @@ class Experiment:
         self, table: Mapping[str, Any], point: dict[str, Any], settings: dict[str, Any]
     ) -> None:
         contacts = _file_options("schedule", settings["schedule"], self._folder)
-        if settings["graph"] is None and not (contacts or is_contact_graph(settings["schedule"])):
+        brings_graph = is_contact_graph(settings["schedule"]) or is_frame(settings["schedule"])
+        if settings["graph"] is None and not (contacts or brings_graph):
             settings = settings | {"graph": DEFAULT_GRAPH}
         graph = table.get("graph", point.get("graph", settings["graph"]))
         graph = settings["schedule"] if graph is None else graph

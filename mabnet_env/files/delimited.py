@@ -7,49 +7,70 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mabnet_env.core.checks import whole
-from mabnet_env.core.errors import MabnetError, show, unknown
+from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.foreign import refuse_foreign_text
 from mabnet_env.files.numbers import is_number
+from mabnet_env.files.source import Source
 
-COMMENT_MARKS = ("#", "%", "//")
-_DELIMITERS = ("\t", ";", "|", ",", " ")  # In order of preference.
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+!|NAME\?)|%|//)")  # But no spreadsheet's error.
+_DELIMITERS = ("\t", ";", "|", ",", " ", "::")  # In order of preference.
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _SAMPLE = 200
-_END = "\x1f"
+_END, _STAND_IN = "\x1f", "\x1e"
 
 
 class Row(NamedTuple):
-    """`cells` are stripped, without empty ones at the end. `marked` rows start like a comment."""
+    """`cells` are stripped, without empty ones at the end.
+
+    Attributes:
+        is_quoted: Whether its first cell is.
+        is_spaced: Whether spaces delimit it.
+        is_open: Whether it had an empty cell at the end.
+    """
 
     line: int
     cells: list[str]
-    marked: bool
+    is_comment: bool
+    is_quoted: bool
+    is_spaced: bool
+    is_open: bool
 
 
-class Table:
+class Delimited:
     """Text as rows. Blank rows are skipped, and so are empty columns at the left."""
 
-    def __init__(self, text: str, delimiter: str | None, skip_rows: int | None) -> None:
-        self._lines = text.split("\n")
+    def __init__(self, source: Source, delimiter: str | None, skip_rows: int | None) -> None:
+        self._lines, self._has_comments = source.text.split("\n"), not source.is_frame
         self._first = whole("skip_rows", skip_rows or 0)
+        if source.is_frame:
+            delimiter = ","
+        else:
+            refuse_foreign_text(source.text, must_be_table=True)
         if declared := re.fullmatch(r'"?sep=(.)"?[,;]*', self._lines[0], re.IGNORECASE):
             delimiter, self._first = delimiter or declared[1], max(self._first, 1)
         if delimiter is None:
             delimiter = _find_delimiter(self._lines[self._first :])
         self.delimiter = _NAMED.get(str(delimiter), str(delimiter))
-        if len(self.delimiter) != 1 or self.delimiter in '"\n\r':
-            raise MabnetError(f"the delimiter must be one character, not {show(delimiter)}")
+        if not re.fullmatch(r'[^"\n\r]|[^"\s\w\\]{2,3}', self.delimiter):
+            raise MabnetError(f"the delimiter must be a character or ::, not {show(delimiter)}")
         self._indent = 0
-        sample = [row for row in itertools.islice(self, _SAMPLE) if not row.marked]
-        indents = [next(i for i, c in enumerate(row.cells) if c) for row in sample if row.cells[1:]]
+        sample = [row.cells for row in itertools.islice(self, _SAMPLE) if not row.is_comment]
+        indents = [next(i for i, cell in enumerate(cells) if cell) for cells in sample if cells[1:]]
         self._indent = min(indents, default=0)
 
     def __iter__(self) -> Iterator[Row]:
         lines: Iterator[str] = itertools.islice(self._lines, self._first, None)
-        if self.delimiter == " ":
+        delimiter, is_spaced = self.delimiter, self.delimiter == " "
+        if is_spaced:
             lines = (line.replace("\t", " ").strip() for line in lines)
+        if len(delimiter) > 1:
+            lines, delimiter = (
+                (each.replace(self.delimiter, _STAND_IN) for each in lines),
+                _STAND_IN,
+            )
         # The extra line shows whether an open quote swallowed the rest of the file.
         ended = itertools.chain((line + "\n" for line in lines), [_END])
-        reader = csv.reader(ended, delimiter=self.delimiter, skipinitialspace=True)
+        reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
         line, indent = self._first + 1, self._indent
         try:
             for record in reader:
@@ -61,42 +82,14 @@ class Table:
                 if indent and not any(cells[:indent]):
                     cells = cells[indent:]
                 if cells:
-                    marked = cells[0].startswith(COMMENT_MARKS) and self._unquoted(line)
-                    yield Row(line, cells, marked)
+                    is_quoted = self._lines[line - 1].lstrip().startswith('"')
+                    is_comment = self._has_comments and not is_quoted and _COMMENT.match(cells[0])
+                    yield Row(
+                        line, cells, bool(is_comment), is_quoted, is_spaced, not record[-1].strip()
+                    )
                 line = self._first + reader.line_num + 1
         except csv.Error as error:
             raise MabnetError(f"line {line}: {error}; is a quote left open?") from None
-
-    def ends_with_delimiter(self, row: Row) -> bool:
-        return self._lines[row.line - 1].rstrip(' "').endswith(self.delimiter)
-
-    def _unquoted(self, line: int) -> bool:
-        return not self._lines[line - 1].lstrip().startswith('"')
-
-
-def plain_name(heading: str) -> str:
-    """A heading without case, spaces, punctuation or a unit in brackets."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]+", "", heading).casefold()
-
-
-def is_total(name: str) -> bool:
-    """Whether a row or column is called as a summary of the others would be."""
-    return bool(
-        re.fullmatch(r"(?:grand )?totals?\b.*|sum|all|overall|average", name, re.IGNORECASE)
-    )
-
-
-def find_column(wanted: object, headings: Sequence[str]) -> int:
-    """A column's index, from its heading or its position, counted from 1."""
-    for same in (str.strip, str.casefold, plain_name):
-        found = [i for i, heading in enumerate(headings) if same(heading) == same(str(wanted))]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise MabnetError(f"several columns are called {show(wanted)}; give its position")
-    if re.fullmatch(r"[1-9]\d{0,5}", str(wanted)) and int(str(wanted)) <= len(headings):
-        return int(str(wanted)) - 1
-    raise unknown("column", wanted, filter(None, headings))
 
 
 def _find_delimiter(lines: Sequence[str]) -> str:
@@ -130,7 +123,7 @@ def _votes_of(line: str) -> dict[str, float]:
     votes = {delimiter: 1.0 for delimiter in "\t;|" if delimiter in line}
     cells = [cell.strip() for cell in line.split(next(iter(votes), None))]
     if "," not in line:
-        return votes or ({" ": 1.0} if len(cells) > 1 else {})
+        return votes or ({" ": 1.0} if len(cells) > 1 else {"::": 1.0} if "::" in line else {})
     with_comma = [cell for cell in cells if "," in cell]
     if len(cells) == 1 or not all(re.search(r"\d,\d", c) and is_number(c) for c in with_comma):
         return votes | {",": 1.0}

@@ -3,14 +3,16 @@
 from collections.abc import Hashable, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.columns import Column, is_total
+from mabnet_env.files.delimited import Row
+from mabnet_env.files.ends import is_known
 from mabnet_env.files.listing import Listing, add_node, from_matrix
 from mabnet_env.files.numbers import any_number, as_integers, is_number
-from mabnet_env.files.tables import Row, is_total
 
 _MOST_TITLES = 10
 
 
-def read_adjacency(rows: Sequence[Row], stated: bool) -> Listing | None:
+def read_matrix(rows: Sequence[Row], stated: bool) -> Listing | None:
     """The matrix in the rows. Unless it is `stated` to be one, None if they are an edge list."""
     for start in range(min(_MOST_TITLES, len(rows))):
         listing = _labelled(rows[start:]) or _bare(rows[start:], stated)
@@ -18,7 +20,7 @@ def read_adjacency(rows: Sequence[Row], stated: bool) -> Listing | None:
             listing.notes += [f"skipped the title on line {row.line}" for row in rows[:start]]
             return listing
         cells = rows[start].cells
-        if sum(map(is_number, cells)) > 1 or len(cells) == len(rows[-1].cells) > 2:  # No title.
+        if sum(map(is_number, cells)) > 1 or len(cells) == len(rows[-1].cells) > 1:  # No title.
             break
     if stated:
         raise MabnetError(
@@ -42,25 +44,28 @@ def _labelled(rows: Sequence[Row]) -> Listing | None:
     if len(body) < 3 and header.cells[0] and len(header.cells) > len(body):
         return None  # Too small to tell from a weighted edge list.
     if is_total(beside[-1]):
-        raise MabnetError(f"line {body[-1].line}: remove the row and column {show(beside[-1])}")
+        raise MabnetError(f"line {body[-1].line}: remove the totals, {show(beside[-1])}")
     labels = _labels(beside)
     position = {key: index for index, key in enumerate(keys)}
-    entries = _entries([Row(row.line, row.cells[1:], False) for row in body], len(body))
+    entries = _entries(_without_first(body), len(body))
     return from_matrix(labels, [(row, position[above[column]]) for row, column in entries])
 
 
 def _bare(rows: Sequence[Row], stated: bool) -> Listing | None:
     """A square of numbers, with names above it, beside it or nowhere."""
     size, names = len(rows[-1].cells), None
+    top = rows[0].cells[not rows[0].cells[0] :]
+    if len(top) == size - 1 == len(rows) - 1 > 1 and Column(0, "", rows[1:]).counts_rows:
+        rows, size = [rows[0]._replace(cells=top), *_without_first(rows[1:])], size - 1  # From R.
     counted = rows[0].cells in ([str(k + base) for k in range(size)] for base in (0, 1))
     texts = not any(map(is_number, rows[0].cells)) and len(rows[0].cells) == size
     if len(rows) == size + 1 and (texts or counted) and (stated or size > 2):
-        if not stated and any(cell.lower() in _EDGE_WORDS for cell in rows[0].cells):
+        if not stated and any(len(cell) > 1 and is_known(cell) for cell in rows[0].cells):
             return None
         names, rows = rows[0].cells, rows[1:]
     elif len(rows) == size - 1 > 2 and not any(is_number(row.cells[0]) for row in rows):
         names, size = [row.cells[0] for row in rows], size - 1
-        rows = [Row(row.line, row.cells[1:], False) for row in rows]
+        rows = _without_first(rows)
     if len(rows) != size or any(len(row.cells) != size for row in rows):
         return None
     if not stated and not all(is_number(cell) for row in rows[:5] for cell in row.cells):
@@ -70,7 +75,8 @@ def _bare(rows: Sequence[Row], stated: bool) -> Listing | None:
     return from_matrix(_labels(names or list(map(str, range(size)))), _entries(rows, size))
 
 
-_EDGE_WORDS = {"source", "target", "from", "to", "src", "dst", "weight"}
+def _without_first(rows: Sequence[Row]) -> list[Row]:
+    return [row._replace(cells=row.cells[1:]) for row in rows]
 
 
 def _reads_as_matrix(rows: Sequence[Row]) -> bool:

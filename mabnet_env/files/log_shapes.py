@@ -1,0 +1,163 @@
+"""Which shape a reward log has, and so which roles its columns must play."""
+
+import re
+import string
+from collections.abc import Mapping, Sequence
+
+from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.columns import Column, Kind, Role, assign, find, listed, pattern_of
+from mabnet_env.files.table import Table
+
+_COUNT = "(?:n|num|number|numberof|total)?"
+ARM = Role(
+    "arm",
+    r"(?:arm|action|item|variant|variation|treatment|option|headline|ad|group|version|movie"
+    r"|product|creative|bucket|choice)(?:id|name)?",
+)
+REWARD = Role(
+    "reward", r"reward|click|clicked|converted|conversion|success|outcome|rating|payoff|score|win"
+)
+MEAN = Role(
+    "mean",
+    r"(?:true)?(?:mean|average|avg)(?:reward|rating|score)?|ctr|cvr|mu"
+    r"|(?:click|clickthrough|conversion|success|win)?rate"
+    r"|(?:click|conversion|success|win|reward|true)prob(?:ability)?",
+)
+TRIALS = Role(
+    "trials",
+    rf"{_COUNT}(?:trials|impressions|pulls|views|visitors|visits|users|samples|sent|count)|n|total",
+)
+COUNT = Role("count", "n|count|freq|frequency")
+SUCCESSES = Role("successes", rf"{_COUNT}(?:successes|clicks|conversions|wins|hits|rewards)")
+VALUE = Role("value")  # A reward or a mean, which the rows will tell.
+_CHANCE = Role("mean", "p|prob|probability")  # Beside other numbers, a p-value or a propensity.
+_ROLES = (ARM, REWARD, MEAN, TRIALS, COUNT, SUCCESSES)
+_OCCASION = Role("occasion", ".*(?:date|time|day|round|step|index|user|session).*")
+_ROW_LABEL = Role("row label", rf"{_OCCASION.usual}|t|id|trial|episode|iteration|visitor(?:id)?")
+_NO_REWARD = Role(
+    "no reward",
+    ".*(?:loss|regret|cost|error|latency|delay|fail|pval|signific|confidence|propensity).*"
+    "|sd|std|se|variance",
+)
+_ALSO_AN_ARMS_NAME = Role("an arm's name", "treatment|variant|variation")
+
+
+def is_known(heading: str) -> bool:
+    return any(role.is_called(heading) for role in (*_ROLES, _CHANCE) if len(heading) > 1)
+
+
+def arm_columns(table: Table, columns: object, limits: tuple[float, float]) -> list[Column] | None:
+    """The arms of a table with a column per arm, if the user or the evidence says it is one."""
+    arms = [c for c in table.columns if (c.values or c.heading) and not _labels_rows(table, c)]
+    if columns is not None:
+        chosen = arms if columns == "all" else [find(c, table.columns) for c in listed(columns)]
+        if not chosen or len(set(chosen)) < len(chosen):
+            raise MabnetError(f"columns must name each arm's column once, not {show(columns)}")
+        return chosen
+    if len(arms) < 2 or not all(column.is_numeric for column in arms):
+        return None
+    if any(role.among(arms) for role in (REWARD, MEAN, TRIALS, SUCCESSES, _NO_REWARD)):
+        return None
+    are_alike = len({pattern_of(column.heading.casefold()) for column in arms}) == 1
+    if table.is_named and are_alike and all(len(column.heading) > 1 for column in arms):
+        return arms
+    if not all(limits[0] <= number <= limits[1] for column in arms for number in column.numbers):
+        return None
+    if any(not _ALSO_AN_ARMS_NAME.among([column]) for column in ARM.among(arms)):
+        return None
+    vary = all(c.kind is Kind.FRACTION and 2 * len(c.values) > min(len(c.cells), 40) for c in arms)
+    if table.is_named and (vary or "".join(c.name for c in arms) in string.ascii_lowercase):
+        return arms
+    is_binary = limits == (0, 1) and all(c.kind is Kind.WHOLE for c in arms) and not ARM.among(arms)
+    return arms if (vary or is_binary) and 2 < len(arms) < len(table.sample) else None
+
+
+def find_roles(table: Table, given: Mapping[str, Column]) -> dict[str, Column]:
+    """Besides `arm`: `reward` and perhaps `count`; `mean`; `trials` and `successes`; or `value`."""
+    free = [column for column in table.columns if column not in given.values()]
+    free = [column for column in free if column is not table.row_names]
+    roles = _roles(free, set(given))
+    named_arms = ARM.among(free)
+    numbers = [c for c in free if c.is_numeric and c not in named_arms]
+    found = assign(free, roles, given, lambda column: roles == [VALUE] and column in numbers)
+    if found is None or (VALUE in roles and not _is_reward(found["value"], named_arms)):
+        missing = [role for role in roles if role.name not in given and len(role.among(free)) != 1]
+        raise _doubt(table, missing[0] if missing and roles != [VALUE] else None)
+    rest = [c for c in table.columns if c not in found.values() and (c.values or c.heading)]
+    rest = [c for c in rest if c is not table.row_names or not c.is_numeric] or rest
+    if not (rest or "arm" in given or "reward" in found):
+        return found  # The rows are the arms.
+    if "reward" in found:
+        able = [c for c in rest if len(rest) == 1 and not _OCCASION.among([c])]
+    else:
+        able = [column for column in rest if not column.is_numeric] or rest
+    arm = assign(rest, [ARM], given, able.__contains__)
+    if arm is None or ("arm" not in given and _holds_rewards(arm["arm"])):
+        raise _doubt(table, None if arm else ARM)
+    return arm | found
+
+
+def _roles(free: Sequence[Column], given: set[str]) -> list[Role]:
+    """Those of the shape that the options, or else the headings, point to."""
+    kinds = {"trials" if part == "successes" else part for part in given} - {"arm", "count"}
+    if len(kinds) > 1:
+        raise MabnetError("give only one of reward=..., mean=..., or trials=... and successes=...")
+    has = {role.name for role in _ROLES if role.among(free)}
+    is_pulls = kinds == {"reward"} or (not kinds and "reward" in has and "successes" not in has)
+    if is_pulls and "count" in has | given:
+        return [REWARD, COUNT]
+    if "count" in given:
+        raise MabnetError("count=... says how often each reward came, so it needs reward=...")
+    if kinds == {"trials"} or (not kinds and "trials" in has and has & {"successes", "reward"}):
+        # Beside a count of trials, a column called "reward" or "rating" could well be a mean.
+        singular = Role("successes", "click(?:ed)?|conver(?:ted|sion)|success|win")
+        return [TRIALS, SUCCESSES if "successes" in has else singular]
+    if kinds:
+        return [REWARD if kinds == {"reward"} else MEAN]
+    # Beside a column of losses, "wins" is a count and not a reward.
+    has_losses = any(re.match("fail|loss|miss", column.name) for column in free)
+    reward = REWARD if has_losses else Role("reward", f"{REWARD.usual}|{SUCCESSES.usual}")
+    if reward.among(free):
+        return [Role("reward", f"{reward.usual}|{MEAN.usual}")]
+    return [MEAN if "mean" in has else _CHANCE if len(free) < 3 and _CHANCE.among(free) else VALUE]
+
+
+def _is_reward(value: Column, arms: Sequence[Column]) -> bool:
+    """Not if it is named as something else, or could be one of two arms beside the other."""
+    is_twin = any(
+        arm.kind == value.kind
+        and (_ALSO_AN_ARMS_NAME.among([arm]) or {*arm.numbers, *value.numbers} <= {0, 1})
+        for arm in arms
+    )
+    return not (is_twin or _NO_REWARD.among([value]) or TRIALS.among([value]))
+
+
+def _holds_rewards(arm: Column) -> bool:
+    is_named = ARM.among([arm]) and not _ALSO_AN_ARMS_NAME.among([arm])
+    return arm.kind is Kind.FRACTION and not (is_named or arm.repeats)
+
+
+def _labels_rows(table: Table, column: Column) -> bool:
+    is_counter = column.counts_rows and len(column.cells) > 2 and not ARM.among([column])
+    if column is table.row_names:
+        return column.kind is not Kind.TEXT
+    has_digit = bool(re.search(r"\d", column.heading))  # As in "Day 1", an arm's name.
+    return column.kind is Kind.DATE or (
+        bool(_ROW_LABEL.among([column])) and not has_digit and (is_counter or column.index == 0)
+    )
+
+
+def _doubt(table: Table, role: Role | None) -> MabnetError:
+    if role and len(named := role.among(table.columns)) > 1:
+        options = show([column.heading for column in named])
+        return table.doubt(
+            f"cannot tell which of {options} is the {role.name} column ({role.name}=...)"
+        )
+    what = f"which is the {role.name} column" if role else "what its columns hold"
+    ways = "name them with arm=... and reward=..., mean=..., or trials=... and successes=..."
+    numeric = [column for column in table.columns if not _labels_rows(table, column)]
+    if len(numeric) > 1 and all(column.is_numeric for column in numeric) and not role:
+        ways = f"if it has a column per arm, pass columns='all'; otherwise {ways}"
+    elif sum(column.is_numeric for column in numeric) > 1 and not role:
+        ways += "; for a column per arm, list those with columns=..."
+    return table.doubt(f"cannot tell {what}; {ways}")
