@@ -13,6 +13,7 @@ from mabnet_env.running.experiment import Experiment
 from mabnet_env.running.experiment_file import SHIPPED, read_experiment
 from mabnet_env.running.job import Job
 from mabnet_env.running.shipped import write_shipped
+from mabnet_env.running.workers import Workers
 from mabnet_env.statistics.scores import FAULTY, MAIN
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -28,7 +29,7 @@ def play(seed: int) -> Comparison:
     folder = Path("results", f"standard-v2-seed-{seed}")
     job = Job(experiment, Store(folder, experiment.configuration, "--resume" not in sys.argv))
     with ProgressBar(f"seed {seed}", job.total_runs, job.finished_runs).shown() as bar:
-        return job.run(os.cpu_count(), None, bar.advance)
+        return job.run(Workers(os.cpu_count()), bar.advance)
 
 
 def arguments(settings: dict) -> dict:

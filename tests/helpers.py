@@ -1,11 +1,18 @@
 """Small tools that several test files share."""
 
 import math
+import os
+import signal
+import subprocess
+import time
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 
 import networkx as nx
 import numpy as np
 import pytest
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs signals or a terminal")
 
 
 def random_graph(seed, directed=False, connected=False):
@@ -59,3 +66,20 @@ def random_actions(env, rng):
 def assert_same_result(first, second):
     for field in fields(first):
         np.testing.assert_array_equal(getattr(first, field.name), getattr(second, field.name))
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@contextmanager
+def background(*arguments, **options):
+    with subprocess.Popen(arguments, start_new_session=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)

@@ -100,3 +100,17 @@ def test_the_public_names_are_documented():
     for module in PUBLIC:
         for name in module.__all__:
             assert f"`{name}" in reference, name
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, plain torch is a CPU build")
+@pytest.mark.parametrize(("source", "tries"), [("pip", 1), ("whl/cpu", 2), ("nowhere", 2)])
+def test_the_test_script_asks_only_for_a_cpu_build_of_torch(source, tries, folder):
+    Path("scripts").mkdir()
+    Path("scripts/venv.sh").write_bytes((PACKAGE.parent / "scripts/venv.sh").read_bytes())
+    (stub := Path(".venv/bin/python")).parent.mkdir(parents=True)
+    stub.write_text(f'#!/bin/sh\n[ "$1" = -m ] && echo "$*" | tee -a log | grep -q {source}\n')
+    stub.chmod(0o755)
+    done = subprocess.run(["bash", "-c", "source scripts/venv.sh; install_cpu_torch"])
+    asked = Path("log").read_text().splitlines()
+    assert (done.returncode == 0, len(asked)) == (source != "nowhere", tries)
+    assert all("torch==2.13.0+cpu" in line for line in asked)

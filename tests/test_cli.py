@@ -110,6 +110,7 @@ def test_file_flags_and_what_was_understood(mabnet):
     assert load_results("out")["net.txt", "ucb1"].means[0].tolist() == [1, 0.5]
 
 
+@pytest.mark.slow
 def test_only_the_first_run_announces_compiling(command, folder):
     line = [command, "run", "--policy", "random", *map(str, QUICK), "--overwrite"]
     empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}

@@ -25,6 +25,10 @@ TASKS = {task.name: task for lab in LABS.values() for task in lab}
 QUICK = solution(4).replace("import matplotlib.pyplot as plt", "")  # It earns 4, 6 and 0.
 
 
+def slow_among(cases, *slow):
+    return [pytest.param(each, marks=[pytest.mark.slow] * (each in slow)) for each in cases]
+
+
 def names_in(source):
     names = {"__name__": "answers"}
     exec(source, names)
@@ -39,7 +43,7 @@ def write_notebook(path, *sources):
     nbformat.write(nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, sources)]), path)
 
 
-@pytest.mark.parametrize("lab", LABS)
+@pytest.mark.parametrize("lab", slow_among(LABS, 2, 3, 4))
 def test_the_worked_notebook_runs_and_gets_full_marks(lab, folder, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
     if lab == 4:
@@ -75,7 +79,7 @@ def test_a_lab_names_the_setting_that_is_graded(lab, name):
     assert names_in(solution(lab))[name] == LABS[lab][-1].judge.setting
 
 
-@pytest.mark.parametrize("name", WRONG)
+@pytest.mark.parametrize("name", slow_among(WRONG, "too much doubt", "is centralised", "is deaf"))
 def test_a_wrong_answer_loses_its_points(name):
     lab, spoiled, left, old, new = WRONG[name]
     names = names_in(with_slip(lab, old, new))
@@ -92,6 +96,7 @@ def test_right_answers_pass_in_every_form(name, folder):
     assert check(re.match(r".*?(ucb1|greedy)", name)[0], f"answers.py:{name}", seed=5)
 
 
+@pytest.mark.slow
 def test_global_draws_cannot_pass_for_cooperation():
     deaf = with_slip(2, *WRONG["never listens"][3:]).replace("rng.beta", "np.random.beta")
     verdict = TASKS["cooperative"].mark(names_in(deaf)["cooperative"], seed=1)

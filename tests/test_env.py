@@ -12,7 +12,8 @@ from helpers import random_actions, stacked
 from pettingzoo import test as checkers
 from scipy import stats
 
-from mabnet_env import MabnetError, mabnet_v0
+from mabnet_env import MabnetError, Policy, compiled, evaluate, mabnet_v0
+from mabnet_env.core import limits
 from policies import DecentralizedKLUCB
 
 VARIANTS = [
@@ -26,6 +27,7 @@ VARIANTS = [
         for p in ("totals", "samples", "census", "none", "free")
     ),
 ]
+HUGE = {"graph": "complete(n=1000)", "arms": "random(n=5000)"}
 
 
 def small(**arguments):
@@ -245,6 +247,8 @@ def test_the_turn_based_env_refuses_at_once():
         ({"graph": np.ones((2, 3))}, "must be square"),
         ({"graph": "complete(n=1000000)"}, "GiB.*sparser graph"),
         ({"graph": "star(n=100000)"}, "pad_neighbors=False"),
+        (HUGE | {"pad_neighbors": False}, "999,000 messages of 10,000 numbers.*GiB"),
+        (HUGE, "GiB; use fewer links"),
         ({"graph": "cycle(n=1000000)", "arms": "random(n=100000)"}, "GiB.*fewer arms"),
         ({"graph": "cycle(directed=True)", "protocol": "totals"}, "needs an undirected graph"),
         ({"protocol": "consensos"}, "did you mean 'consensus'"),
@@ -279,3 +283,23 @@ def test_a_policy_on_the_wrong_protocol():
 def test_the_limits_lie_above_real_use(arguments):
     env = small(**arguments)
     assert env.action_space("agent_0").n in (1, 2, 10_000)
+
+
+@pytest.mark.parametrize("setting", [{}, {"latency": 1}])
+@pytest.mark.parametrize("form", ["per agent", "batch", "compiled"])
+def test_reading_more_messages_than_fit_is_refused(form, setting, monkeypatch):
+    def reader(observation):
+        return int(observation["messages"][0, 0] > 0.5)
+
+    class Batch(Policy):
+        def act_batch(self, observations):
+            return (observations["messages"][:, 0, 0] > 0.5).astype(int)
+
+    monkeypatch.setattr(limits, "memory_budget", lambda: 2**24)
+    policy = {"per agent": reader, "batch": Batch, "compiled": compiled(reader)}[form]
+    setting = setting | {"graph": "complete(n=100)", "arms": "random(n=150)", "max_cycles": 3}
+    if form == "per agent" and "latency" not in setting:  # It holds one agent's slots at a time.
+        assert evaluate(policy, runs=1, pad_neighbors=False, **setting).pulls.sum() == 300
+        return
+    with pytest.raises(MabnetError, match="GiB"):
+        evaluate(policy, runs=1, pad_neighbors=False, **setting)

@@ -51,6 +51,7 @@ def test_more_neighbours_mean_less_regret(example):
     assert regrets == sorted(regrets, reverse=True)
 
 
+@pytest.mark.slow
 def test_training(example):
     pytest.importorskip("stable_baselines3")
     (regret, _), *_ = example("04_train_ppo.py", "250000")
@@ -77,6 +78,7 @@ def test_rllib_takes_both_envs(capsys):
     assert printed.count("takes") == 6 and "started: False" in printed
 
 
+@pytest.mark.slow
 def test_learned_messages(example):
     pytest.importorskip("torch")
     (talking, _), (cut, _), (random, _), _ = example("libraries/learned_messages.py", "120")
@@ -93,6 +95,7 @@ def test_own_policy(example):
     assert saved["NeighborlyThompson"].difference(saved["dec-ucb1"]).high < 0
 
 
+@pytest.mark.slow
 def test_rank_and_stress(example):
     (own, _), (rival, _), *_ = example("rank_and_stress.py")
     assert rival < own

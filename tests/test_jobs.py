@@ -5,13 +5,11 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import assert_same_result
+from helpers import assert_same_result, background, posix_only, wait_for
 
 from mabnet_env import MabnetError, load_results
 
@@ -26,7 +24,6 @@ def mine(observation, rng):
     noise = rng.random(len(observation["counts"])) / 100
     return np.argmax(observation["estimates"] + WIDTH / np.sqrt(observation["counts"]) + noise)
 """
-posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends signals to a process group")
 
 
 def student_folder(pause=0.0):
@@ -55,25 +52,8 @@ def assert_same_job(first, second):
         assert_same_result(first[pair], second[pair])
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 180
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 def chunks(folder):
     return list(Path(folder).glob("chunks/chunk-*.npz"))
-
-
-@contextmanager
-def background(*arguments, **options):
-    with subprocess.Popen(arguments, start_new_session=True, **options) as process:
-        try:
-            yield process
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
 
 
 def test_a_students_own_policies_py(folder, command):
@@ -121,49 +101,9 @@ def test_a_stopped_job_resumes_to_the_same_results(stop, mabnet, command):
     assert not Path("broken/chunks").exists()
 
 
-@posix_only
-def test_dask_with_a_killed_worker_equals_the_local_run(mabnet, command, folder):
-    pytest.importorskip("distributed")
-    job = [*student_folder(pause=0.005), "--runs", "16"]
-    elsewhere = folder / "elsewhere"
-    elsewhere.mkdir()
-    with ExitStack() as stack:
-
-        def dask(role, *flags):
-            local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-            line = [
-                sys.executable,
-                "-m",
-                "dask",
-                role,
-                *local,
-                "--scheduler-file",
-                "s.json",
-                *flags,
-            ]
-            return stack.enter_context(background(*line, cwd=elsewhere))
-
-        dask("scheduler", "--port", "0")
-        workers = [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        wait_for(lambda: (elsewhere / "s.json").exists() and (elsewhere / "s.json").stat().st_size)
-        address = json.loads((elsewhere / "s.json").read_text())["address"]
-        from distributed import Client
-
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-        with background(command, *job, "--scheduler", address, "--out", "dask") as process:
-            wait_for(lambda: chunks("dask") or process.poll() is not None)
-            workers[0].kill()
-            assert not Path("dask/results.npz").exists()
-            assert process.wait(180) == 0
-    mabnet(*job, "--out", "local")
-    assert_same_job("dask", "local")
-
-
 def test_a_pair_carries_its_files(folder):
-    import cloudpickle
-
     from mabnet_env.agents.team import Team
+    from mabnet_env.running.chunks import packed
     from mabnet_env.running.pair import Pair
 
     student_folder()
@@ -172,9 +112,7 @@ def test_a_pair_carries_its_files(folder):
         "import bonus\ndef pull(o, file):\n    return int(open(file).read()) + int(2 * bonus.WIDTH)"
     )
     team = Team("fixed.py:pull(file='arm.txt')")
-    task = cloudpickle.dumps(
-        Pair(team, {"graph": "ring.txt", "max_cycles": 2, "shuffle_arms": False}, 1, 0)
-    )
+    task = packed(Pair(team, {"graph": "ring.txt", "max_cycles": 2, "shuffle_arms": False}, 1, 0))
     for file in folder.glob("*.*"):
         file.unlink()
     code = (

@@ -10,14 +10,13 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from helpers import assert_same_result
+from helpers import assert_same_result, posix_only
 
 from mabnet_env import MabnetError, evaluate, load_results
 from mabnet_env.running import pair
 from policies import KLUCB, DecentralizedKLUCB
 
 SMALL = {"graph": "path(n=2)", "max_cycles": 5, "runs": 1}
-posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs signals and a terminal")
 
 
 class Habit:

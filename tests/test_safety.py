@@ -202,6 +202,7 @@ def test_a_second_process_compiles_no_built_in_policy():
     assert python("-c", code).stdout == "{1}\n"
 
 
+@pytest.mark.slow
 def test_an_edit_to_an_indirect_helper_is_compiled(folder):
     for package in ("mabnet_env", "policies"):
         source = Path(mabnet_env.__file__).parents[1] / package

@@ -39,6 +39,7 @@ def test_a_learner_that_copies_its_teammates_replays_the_benchmark():
     assert info["regret"] == evaluate("dec-ucb1", max_cycles=50, runs=1, seed=5).final_regret[0, 3]
 
 
+@pytest.mark.slow
 def test_the_shipped_policies_beat_their_rivals():
     setting = {"graph": "gnp(n=10, p=0.5)", "arms": "random(n=5)", "max_cycles": 1000, "runs": 500}
     ppo = evaluate("ppo", **setting)

@@ -36,8 +36,10 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
         self, *, observation: str = "dict", render_mode: str | None = None, **arguments: Any
     ) -> None:
         self._scenario = scenario = Scenario.from_arguments(arguments)
-        if scenario.pad_neighbors and scenario.message_size and observation != "features":
-            scenario.require_padding_fits(scenario.n_agents)
+        if scenario.message_size and observation != "features":
+            scenario.require_slots_fit(len(scenario.graph.example.senders))
+            if scenario.pad_neighbors:
+                scenario.require_padding_fits(scenario.n_agents)
         self._episodes = Episodes(scenario, observation, render_mode)
         self.render_mode = render_mode
         self.possible_agents = [f"agent_{index}" for index in range(scenario.n_agents)]

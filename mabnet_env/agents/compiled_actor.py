@@ -12,7 +12,6 @@ from mabnet_env.agents.compiled_rows import CompiledRows, Private, mind_directio
 from mabnet_env.agents.policy import deciding_method
 from mabnet_env.compiler.diagnosis import CompileError
 from mabnet_env.core.errors import MabnetError, PolicyError, warn
-from mabnet_env.core.limits import require_memory
 from mabnet_env.core.streams import Streams
 from mabnet_env.engine.actions import JointAction, check_action
 from mabnet_env.engine.observations import Observations, observation_keys
@@ -70,8 +69,7 @@ class Compiled(OnePolicy):
             widths = {key: widths[key] for key in code.keys_among(observation_keys(scenario))}
             require_keys(policy, code, widths, scenario.n_arms)
             if widths.keys() & NEIGHBOR_KEYS:
-                size = 8 * int(slots[-1]) * (scenario.message_size + 2)
-                require_memory(size, "the neighbours' slots", "pass pad_neighbors=False")
+                scenario.require_slots_fit(int(slots[-1]))
             rows = CompiledRows(
                 policy, code, self._private, widths, slots, scenario.n_arms,
                 scenario.message_size if self._speaks else 0,

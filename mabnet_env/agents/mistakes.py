@@ -59,7 +59,7 @@ class GlobalGenerators:
 
 def _global_states() -> dict[str, object]:
     if threading.current_thread() is not threading.main_thread():
-        return {}  # Dask's own threads draw too.
+        return {}  # Other threads may draw too.
     _, key, position, *_ = np.random.get_state()  # noqa: NPY002
     states: dict[str, object] = {"NumPy": (key.tobytes(), position), "Python": random.getstate()}  # type: ignore[attr-defined]
     if read := getattr(sys.modules.get("torch"), "get_rng_state", None):

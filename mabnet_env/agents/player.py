@@ -75,7 +75,7 @@ class Player:
             return compiled(policy) if self.is_recompiled else policy
         except MabnetError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PolicyError(
                 f"policy {self.label} failed while being built: {error!r}\n{own_traceback(error)}"
             ) from None

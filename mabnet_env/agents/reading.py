@@ -43,11 +43,11 @@ def read_policy(
         return label, partial(_make, label, policy, {}, {}), {}
     text = label = str(policy).strip()
     digests: dict[str, str] = {}
-    if Path(text).suffix in _SAVED_MODELS:
-        source, key = _SAVED_MODELS[Path(text).suffix]
+    if (suffix := Path(text).suffix.lower()) in _SAVED_MODELS:
+        source, key = _SAVED_MODELS[suffix]
         arguments = {key: text, **overrides}
     else:
-        if text.endswith(".py"):
+        if suffix == ".py":
             raise MabnetError(f"say which policy in {text} to run, as in {text}:MyPolicy")
         user_code = _USER_CODE.fullmatch(text)
         name, arguments = parse_spec(user_code[2] if user_code else text)
@@ -59,9 +59,8 @@ def read_policy(
         label = format_spec(name, arguments)
     files = {}
     for key, value in arguments.items():
-        if isinstance(value, str) and os.path.isfile(folder / value):
-            arguments[key] = str((folder / value).resolve())
-            files[key] = (folder / value).read_bytes()
+        if isinstance(value, str) and os.path.isfile(file := folder / os.path.expanduser(value)):
+            arguments[key], files[key] = str(file.resolve()), file.read_bytes()
             digests[value] = digest(files[key])
     return label, partial(_make, label, source, arguments, files), digests
 
@@ -78,7 +77,7 @@ def relocated(spec: str, folder: Path) -> str:
             return Path(name).resolve().as_posix()
 
     text = spec.strip()
-    if Path(text).suffix in _SAVED_MODELS:
+    if Path(text).suffix.lower() in _SAVED_MODELS:
         return str(moved(text))
     user_code = _USER_CODE.fullmatch(text)
     name, arguments = parse_spec(user_code[2] if user_code else text)
@@ -138,7 +137,7 @@ def _with_attributes(bound: partial[Any]) -> Any:
 
 @cache
 def _scratch() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="mabnet-")
+    return tempfile.TemporaryDirectory(prefix="mabnet-", ignore_cleanup_errors=True)
 
 
 @cache

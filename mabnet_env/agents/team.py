@@ -9,7 +9,7 @@ import numpy as np
 from mabnet_env.agents.actors import Actor, InBatches, PerAgent, Several
 from mabnet_env.agents.compiled_actor import Compiled
 from mabnet_env.agents.player import Form, Player
-from mabnet_env.agents.user_code import own_line
+from mabnet_env.agents.whereabouts import in_policy
 from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.engine.batch import Engine
 from mabnet_env.engine.scenario import Scenario
@@ -39,7 +39,10 @@ class Team:
         keys = [entry if isinstance(entry, str) else id(entry) for entry in entries]
         distinct = dict(zip(keys, entries, strict=True))
         position = {key: index for index, key in enumerate(distinct)}
-        self.players = [Player(each, folder, overrides, compile) for each in distinct.values()]
+        self.players = []
+        for each in distinct.values():
+            with in_policy(each if isinstance(each, str) else "", is_loading=True):
+                self.players.append(Player(each, folder, overrides, compile))
         self.choice = np.array([position[key] for key in keys]) if listed else None
         self.label = " + ".join(dict.fromkeys(player.label for player in self.players))
         self.is_slow = any(player.form is Form.PER_AGENT for player in self.players)
@@ -54,18 +57,16 @@ class Team:
                 actors.append(_ACTORS[player.form](engine, player, agents))
         return actors[0] if len(actors) == 1 else Several(engine, actors)
 
-    def whereabouts(self, interrupt: BaseException | None = None) -> str:
-        """For Ctrl-C: the line that the user's code was on, or else where the policy begins."""
-        if line := interrupt and own_line(interrupt):
-            return f"policy {self.label} was at {line}"
+    def whereabouts(self, line: str | None) -> str:
+        """The line that the user's code was on, or else where the policy begins."""
         places = " and ".join(player.place for player in self.players if player.place)
-        return f"policy {self.label} was running" + (f", from {places}" if places else "")
+        return f"at {line}" if line else "running" + f", from {places}" * bool(places)
 
     def scenario(self, arguments: Mapping[str, Any]) -> Scenario:
         """The scenario on the protocol that the policies need, unless the arguments name one."""
-        scenario = Scenario.from_arguments(
-            {**arguments, "protocol": self.protocol(arguments.get("protocol"))}
-        )
+        protocol = self.protocol(arguments.get("protocol"))
+        with in_policy(self.label, is_loading=True):  # Its protocol is rehearsed.
+            scenario = Scenario.from_arguments({**arguments, "protocol": protocol})
         if self.choice is not None and len(self.choice) != scenario.n_agents:
             raise MabnetError(
                 f"the list has {len(self.choice)} policies for {scenario.n_agents} agents; give "

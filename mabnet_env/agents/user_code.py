@@ -24,7 +24,7 @@ def load_user_code(where: str, name: str, folder: Path) -> tuple[Any, dict[str, 
     A file and the modules that it imports from its own folder are pickled by value, so they
     reach workers that cannot see that folder.
     """
-    is_file = where.endswith(".py")
+    is_file = where.lower().endswith(".py")
     path = folder / (Path(where).expanduser() if is_file else where.replace(".", "/") + ".py")
     if is_file and not path.is_file():
         raise MabnetError(f"there is no policy file at {path}")
@@ -71,13 +71,13 @@ def own_traceback(error: BaseException) -> str:
     return "".join(trace.format()).rstrip()
 
 
-def own_line(error: BaseException) -> str | None:
-    """The innermost line of a traceback that is neither mabnet's nor a library's."""
+def own_line(stack: traceback.StackSummary) -> str | None:
+    """The innermost line of a stack that is neither mabnet's nor a library's."""
     elsewhere = _PACKAGE, Path(os.__file__).parent
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+    for frame in reversed(stack):
         file = Path(frame.filename)
         installed = {"site-packages", "dist-packages"} & {*file.parts}
-        nameless = file.name.startswith(("<frozen", "<dynamic"))  # The second is so on a worker.
+        nameless = file.name.startswith(("<frozen", "<dynamic", "<string"))
         if not (installed or nameless or any(map(file.is_relative_to, elsewhere))):
             return f"{file}, line {frame.lineno}" + (f": {frame.line}" if frame.line else "")
     return None

@@ -1,15 +1,17 @@
 """The `mabnet` command."""
 
 import argparse
+import gc
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from mabnet_env.cli import grade, listing, paper, report, run, stress, train, watch
+from mabnet_env.cli import grade, guard, listing, paper, report, run, stress, train, watch
 from mabnet_env.core.errors import MabnetError, PolicyError, unknown
 from mabnet_env.core.version import __version__
-from mabnet_env.presentation.terminal import say_error
+from mabnet_env.presentation.terminal import say_error, surviving_closed_pipes
 
 _COMMANDS = {
     "run": run, "watch": watch, "stress": stress, "paper": paper, "report": report, "train": train,
@@ -27,11 +29,33 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit with 0 on success, 1 if a policy failed, 2 for bad input and 130 on Ctrl-C."""
-    with warnings.catch_warnings():
+    """Exit with 0 on success, 1 if a policy failed, 2 for bad input and 130 on Ctrl-C.
+
+    Given `argv`, it stays in this process.
+    """
+    if argv is not None:
+        return _main(argv)
+    gc.freeze()  # Or Python spends half a second on the libraries' objects as it exits.
+    return _main(sys.argv[1:], may_guard=True)
+
+
+def guarded_main() -> int:
+    gc.freeze()
+    with guard.as_child() as (argv, again):
+        return _main(argv, again=again)
+
+
+def _main(argv: Sequence[str], may_guard: bool = False, again: bool = False) -> int:
+    with warnings.catch_warnings(), surviving_closed_pipes():
         warnings.showwarning = lambda message, *_, **__: say_error(f"warning: {message}")
         try:
-            return _dispatch(list(sys.argv[1:] if argv is None else argv))
+            arguments = _parse(argv)
+            if arguments is None:
+                return 0
+            if may_guard and guard.is_needed(arguments):
+                return guard.run_guarded(argv, arguments)
+            arguments.again = again
+            return int(_COMMANDS[arguments.command].execute(arguments))
         except PolicyError as error:
             say_error(f"error: {error}", keep_lines=True)
             return 1
@@ -47,7 +71,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 2
 
 
-def _dispatch(argv: list[str]) -> int:
+def _parse(argv: Sequence[str]) -> argparse.Namespace | None:
+    # Windows' cmd.exe leaves the single quotes around 'cycle(n=20)'.
+    argv = [each[1:-1] if re.fullmatch("'[^']+'", each) else each for each in argv]
     parser = _Parser(prog="mabnet", description="Cooperative bandits on a network.")
     parser.add_argument("--version", action="version", version=f"mabnet {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
@@ -61,5 +87,5 @@ def _dispatch(argv: list[str]) -> int:
         raise unknown("argument", extra[0], [flag for flag in flags if flag.startswith("--")])
     if arguments.command is None:
         parser.print_help()
-        return 0
-    return int(_COMMANDS[arguments.command].execute(arguments))
+        return None
+    return arguments

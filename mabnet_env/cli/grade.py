@@ -9,12 +9,13 @@ from mabnet_env.cli import jobs
 from mabnet_env.core.archive import atomic
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.locking import locked
 from mabnet_env.course import grading, submissions
 from mabnet_env.course.supervision import Supervisor
 from mabnet_env.presentation.csv_export import write_csv
 from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.presentation.terminal import Table, say, say_all
-from mabnet_env.running.evaluation import MAX_WORKERS
+from mabnet_env.running.workers import MAX_WORKERS
 from mabnet_env.statistics.estimates import Estimate
 
 HELP = "mark a lab of the course; this runs the submitted code, and is not a sandbox"
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("lab", type=int, help="1 to 4")
     add(
         "path",
-        type=Path,
+        type=jobs.path,
         help="a .py file or notebook; or a class's folder, with a file or folder for each student",
     )
     add("--one", action="store_true", help="the folder is one submission, as on Gradescope")
@@ -46,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="W",
         help=f"submissions at a time (default: {jobs.ALL_CORES})",
     )
-    add("--out", type=Path, metavar="DIR", help="(default: grades/labLAB)")
+    add("--out", type=jobs.path, metavar="DIR", help="(default: grades/labLAB)")
     add("--overwrite", action="store_true", help="replace the grades.csv that DIR holds")
 
 
@@ -57,7 +58,8 @@ def execute(arguments: argparse.Namespace) -> int:
     path = grading.require_submission(arguments.path)
     out = arguments.out or Path("grades", f"lab{marking.lab}")
     if path.is_dir() and not arguments.one:
-        _grade_class(marking, path, out, arguments)
+        with locked(out):
+            _grade_class(marking, path, out, arguments)
         return 0
     out.mkdir(parents=True, exist_ok=True)
     results = grading.grade_with(marking, path)
@@ -84,7 +86,6 @@ def _grade_class(
     ]
     if not any(path.is_dir() or submissions.is_code(path) for path in paths):
         raise MabnetError(f"{folder} holds no .py file, notebook or folder")
-    out.mkdir(parents=True, exist_ok=True)
     graded = {}
     with (
         ProgressBar("grading", len(paths)).shown() as bar,

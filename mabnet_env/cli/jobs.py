@@ -1,30 +1,32 @@
 """What `run` and `paper` share: their flags, and taking an experiment from start to output."""
 
 import argparse
+import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.locking import locked
 from mabnet_env.engine.bandits import engine_is_compiled
 from mabnet_env.presentation.csv_export import export_csv
 from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.presentation.terminal import say, say_error
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.store import Store, fingerprint
-from mabnet_env.running.evaluation import MAX_WORKERS
 from mabnet_env.running.experiment import AUTO, AUTO_CAP, Experiment
 from mabnet_env.running.experiment_file import SETTINGS
 from mabnet_env.running.job import Job
+from mabnet_env.running.workers import MAX_WORKERS, Workers, cores
 
 ALL_CORES = "one for each core, up to 8"
 
 
 def workers_or_cores(arguments: argparse.Namespace) -> int:
-    import joblib
-
-    return int(min(joblib.cpu_count(), 8) if arguments.workers is None else arguments.workers)
+    return int(min(cores(), 8) if arguments.workers is None else arguments.workers)
 
 
 def _runs(text: str) -> int | str:
@@ -32,6 +34,22 @@ def _runs(text: str) -> int | str:
         return AUTO if text.lower() == AUTO else int(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"invalid int value: {text!r}; or write {AUTO}") from None
+
+
+def path(text: str) -> Path:
+    """Windows' shells leave a ~ as it is."""
+    return Path(os.path.expanduser(text))
+
+
+def add_limit_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit", type=float, metavar="S",
+        help="stop a policy, such as one that hangs, after this many seconds (default: never)",
+    )  # fmt: skip
+    parser.add_argument(
+        "--memory-limit", type=float, metavar="MB",
+        help="stop a policy whose worker uses more (default: when the machine is nearly full)",
+    )  # fmt: skip
 
 
 def add_job_flags(parser: argparse.ArgumentParser, runs: str, workers: str) -> None:
@@ -44,8 +62,9 @@ def add_job_flags(parser: argparse.ArgumentParser, runs: str, workers: str) -> N
     add("--max-runs", type=int, metavar="R", help=f"the cap of --runs auto (default: {AUTO_CAP})")
     add("--seed", type=int, help="seeds every instance and policy (default: 0)")
     add("--workers", type=int, metavar="W", help=f"processes (default: {workers})")
+    add_limit_flags(parser)
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
-    add("--out", type=Path, metavar="DIR", help="where results go (default: a folder in results/)")
+    add("--out", type=path, metavar="DIR", help="where results go (default: a folder in results/)")
     add("--overwrite", action="store_true", help="replace the results that DIR holds")
 
 
@@ -54,11 +73,15 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     return {key: value for key, value in given.items() if value is not None}
 
 
-def carry_out(
+@contextmanager
+def carried_out(
     experiment: Experiment, arguments: argparse.Namespace, workers: int
-) -> tuple[Comparison, Path]:
-    """Run or resume the job, and save its results and CSV files."""
-    workers = whole("--workers", workers, 1, MAX_WORKERS)
+) -> Iterator[tuple[Comparison, Path]]:
+    """Run or resume the job, save its results and CSV files, and go on holding the folder."""
+    pool = Workers(
+        whole("--workers", workers, 1, MAX_WORKERS),
+        arguments.time_limit, arguments.memory_limit, arguments.scheduler, arguments.again,
+    )  # fmt: skip
     if all(isinstance(pair, str) for pair in experiment.pairs.values()):
         raise MabnetError(next(iter(experiment.pairs.values()), "nothing to run"))
     cap = max(each.get("max_runs", 0) for each in experiment.configuration["scenarios"].values())
@@ -67,7 +90,17 @@ def carry_out(
     say_summaries(experiment)
     slug = re.sub(r"\W+", "-", experiment.name).strip("-")[:40] or "run"
     folder = arguments.out or Path("results", f"{slug}-{fingerprint(experiment.configuration)[:8]}")
-    job = Job(experiment, Store(folder, experiment.configuration, arguments.overwrite))
+    with locked(folder):
+        store = Store(folder, experiment.configuration, arguments.overwrite and not arguments.again)
+        job = Job(experiment, store)
+        _announce(job, folder, cap)
+        with ProgressBar("running", job.total_runs, job.finished_runs).shown() as bar:
+            comparison = job.run(pool, bar.advance)
+        export_csv(comparison, folder)
+        yield comparison, folder
+
+
+def _announce(job: Job, folder: Path, cap: int) -> None:
     if job.finished_runs:
         total = "at most " * bool(cap) + f"{job.total_runs:,}"
         say_error(f"resuming: {job.finished_runs:,} of {total} runs are in {folder}")
@@ -81,10 +114,6 @@ def carry_out(
         )
     if job.finished_runs < job.total_runs:
         announce_compiling()
-    with ProgressBar("running", job.total_runs, job.finished_runs).shown() as bar:
-        comparison = job.run(workers, arguments.scheduler, bar.advance)
-    export_csv(comparison, folder)
-    return comparison, folder
 
 
 def say_summaries(experiment: Experiment) -> None:

@@ -20,10 +20,9 @@ def execute(arguments: argparse.Namespace) -> int:
 
     document = overridden(read_experiment(SHIPPED["paper"]), jobs.given_settings(arguments))
     workers = jobs.workers_or_cores(arguments)
-    comparison, folder = jobs.carry_out(
-        Experiment(document, SHIPPED["paper"].parent), arguments, workers
-    )
-    save_plots(comparison, folder)
+    experiment = Experiment(document, SHIPPED["paper"].parent)
+    with jobs.carried_out(experiment, arguments, workers) as (comparison, folder):
+        save_plots(comparison, folder)
     say_all([*claims(comparison), ""])
     say(f"Figures (PNG and PDF), claims.csv and results: {folder}")
     return jobs.report_failures(comparison)

@@ -1,8 +1,10 @@
 """`mabnet report`."""
 
 import argparse
-from pathlib import Path
+from contextlib import nullcontext
 
+from mabnet_env.cli.jobs import path
+from mabnet_env.core.locking import locked
 from mabnet_env.presentation.csv_export import export_csv
 from mabnet_env.presentation.terminal import say
 from mabnet_env.results.comparison import load_results
@@ -11,15 +13,17 @@ HELP = "build one self-contained HTML page, and the CSV files, from saved result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("results", type=Path, metavar="DIR", help="the folder of a finished job")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write the page alone, here")
+    parser.add_argument("results", type=path, metavar="DIR", help="the folder of a finished job")
+    parser.add_argument("--out", type=path, metavar="FILE", help="write the page alone, here")
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    comparison = load_results(arguments.results)
     folder = arguments.results if arguments.results.is_dir() else arguments.results.parent
-    page = comparison.report(arguments.out or folder / "report.html")
-    if arguments.out is None:
-        export_csv(comparison, folder)
+    writes_there = arguments.out is None and arguments.results.exists()
+    with locked(folder) if writes_there else nullcontext():
+        comparison = load_results(arguments.results)
+        page = comparison.report(arguments.out or folder / "report.html")
+        if writes_there:
+            export_csv(comparison, folder)
     say(f"Report: {page}")
     return 0

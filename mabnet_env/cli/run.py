@@ -42,14 +42,14 @@ def execute(arguments: argparse.Namespace) -> int:
     with scenario_flags.in_their_terms(arguments):
         experiment = _experiment(arguments)
     workers = 1 if arguments.workers is None else arguments.workers
-    comparison, folder = jobs.carry_out(experiment, arguments, workers)
-    say_all(["", *comparison.blocks()])
-    from mabnet_env.presentation.plots import save_plots  # matplotlib is slow to import.
+    with jobs.carried_out(experiment, arguments, workers) as (comparison, folder):
+        say_all(["", *comparison.blocks()])
+        from mabnet_env.presentation.plots import save_plots  # matplotlib is slow to import.
 
-    if plots := save_plots(comparison, folder, arguments.theory):
-        say(f"Plot: {plots[0]}" + (f" and {len(plots) - 1} more" if plots[1:] else ""))
-    if comparison.tracks:
-        say(f"Report: {comparison.report(folder / 'report.html')}")
+        if plots := save_plots(comparison, folder, arguments.theory):
+            say(f"Plot: {plots[0]}" + (f" and {len(plots) - 1} more" if plots[1:] else ""))
+        if comparison.tracks:
+            say(f"Report: {comparison.report(folder / 'report.html')}")
     say(f"Results and CSV files: {folder}")
     return jobs.report_failures(comparison)
 

@@ -1,11 +1,10 @@
 """`mabnet stress`."""
 
 import argparse
-import shlex
 from pathlib import Path
 
 from mabnet_env.cli import jobs
-from mabnet_env.presentation.terminal import say, say_all
+from mabnet_env.presentation.terminal import quoted, say, say_all
 from mabnet_env.results.finds import UNCONFIRMED
 from mabnet_env.running.stress import AGAINST, ROUNDS, TRIALS, stress
 
@@ -22,8 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--max-cycles", type=int, default=ROUNDS, metavar="T", help=f"rounds (default: {ROUNDS})")
     add("--seed", type=int, default=0, help="seeds the search and the runs (default: 0)")
     add("--workers", type=int, metavar="W", help=f"processes (default: {jobs.ALL_CORES})")
+    jobs.add_limit_flags(parser)
     add(
-        "--out", type=Path, default=Path(_FILE), metavar="FILE",
+        "--out", type=jobs.path, default=Path(_FILE), metavar="FILE",
         help=f"the experiment file to write, or a folder for it (default: {_FILE})",
     )  # fmt: skip
     add("--overwrite", action="store_true", help="replace that file if it exists")
@@ -37,9 +37,10 @@ def execute(arguments: argparse.Namespace) -> int:
         arguments.policy, arguments.against, file=file, overwrite=arguments.overwrite,
         trials=arguments.trials, max_cycles=arguments.max_cycles, seed=arguments.seed,
         workers=jobs.workers_or_cores(arguments), compile=arguments.compile,
+        time_limit=arguments.time_limit, memory_limit=arguments.memory_limit,
     )  # fmt: skip
     say_all(["", *finds.blocks()])
-    again = f"mabnet run {shlex.quote(str(file))}" + " --compile" * arguments.compile
+    again = f"mabnet run {quoted(file)}" + " --compile" * arguments.compile
     some = "these" if set(finds.verdicts().values()) == {UNCONFIRMED} else "the confirmed finds"
     say(f"To play {some} again: {again}")
     return jobs.report_failures(finds)

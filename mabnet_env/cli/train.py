@@ -1,17 +1,17 @@
 """`mabnet train`."""
 
 import argparse
-import shlex
 from pathlib import Path
 
-from mabnet_env.cli.jobs import announce_compiling
+from mabnet_env.cli.jobs import announce_compiling, path
 from mabnet_env.core.archive import atomic
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError, missing_extra, unknown
 from mabnet_env.core.limits import MAX_RUNS
+from mabnet_env.core.locking import locked
 from mabnet_env.presentation.csv_export import write_csv
 from mabnet_env.presentation.progress import ProgressBar
-from mabnet_env.presentation.terminal import say, say_error
+from mabnet_env.presentation.terminal import quoted, say, say_error
 from mabnet_env.statistics.estimates import Estimate
 
 HELP = "train a learned baseline on random graphs and arms (needs the learn extra)"
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="R",
         help="per checkpoint (default: 500, or 1200 for ppo-robust)",
     )
-    add("--out", type=Path, metavar="DIR", help="(default: results/ALGORITHM-seed-SEED)")
+    add("--out", type=path, metavar="DIR", help="(default: results/ALGORITHM-seed-SEED)")
     add("--overwrite", action="store_true", help="replace the model that DIR holds")
 
 
@@ -50,26 +50,28 @@ def execute(arguments: argparse.Namespace) -> int:
     )
     runs = whole("--validation-runs", runs, 2, MAX_RUNS)
     folder = arguments.out or Path("results", f"{name}-seed-{seed}")
-    if not arguments.overwrite and any((folder / f).exists() for f in ("weights.npz", "model.zip")):
-        raise MabnetError(f"{folder} holds a model; choose another --out, or pass --overwrite")
-    folder.mkdir(parents=True, exist_ok=True)
-    announce_compiling()
-    with ProgressBar("training", steps).shown() as bar:
+    with locked(folder):
+        if not arguments.overwrite and any(
+            (folder / f).exists() for f in ("weights.npz", "model.zip")
+        ):
+            raise MabnetError(f"{folder} holds a model; choose another --out, or pass --overwrite")
+        announce_compiling()
+        with ProgressBar("training", steps).shown() as bar:
 
-        def report(done: int, regret: Estimate | None) -> None:
-            bar.reach(done)
-            if regret:
-                say_error(f"{done:>12,} steps: validation regret {regret.mean:.2f}")
+            def report(done: int, regret: Estimate | None) -> None:
+                bar.reach(done)
+                if regret:
+                    say_error(f"{done:>12,} steps: validation regret {regret.mean:.2f}")
 
-        curve = selection.train(name, folder, steps, seed, runs, report)
-    rows = [(done, *regret) for done, regret in curve]
-    write_csv(
-        folder / "learning_curve.csv", [("steps", "regret", "regret_low", "regret_high"), *rows]
-    )
-    with atomic(folder / "learning_curve.png") as file:
-        file.write(plots.encode(plots.learning_curve(name, method.measure, curve)))
+            curve = selection.train(name, folder, steps, seed, runs, report)
+        rows = [(done, *regret) for done, regret in curve]
+        write_csv(
+            folder / "learning_curve.csv", [("steps", "regret", "regret_low", "regret_high"), *rows]
+        )
+        with atomic(folder / "learning_curve.png") as file:
+            file.write(plots.encode(plots.learning_curve(name, method.measure, curve)))
     done, regret = min(curve, key=lambda point: point[1].mean)
     say(f"Kept the checkpoint at {done:,} steps, with validation regret {regret}.")
     say(f"Model and learning curve: {folder}")
-    say(f"Next: mabnet run --policy {shlex.quote(str(folder / 'weights.npz'))} --policy {name}")
+    say(f"Next: mabnet run --policy {quoted(folder / 'weights.npz')} --policy {name}")
     return 0

@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--agent", type=int, default=0, metavar="I", help="whose arms to show first (default: 0)")
     add(
         "--out",
-        type=Path,
+        type=jobs.path,
         default=Path(_FILE),
         metavar="FILE.html|FILE.gif",
         help=f"(default: {_FILE})",

@@ -1,21 +1,25 @@
 """Versioned files without pickle: a JSON header and arrays in one `.npz`, written atomically."""
 
+import itertools
 import json
 import os
+import time
 import uuid
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.core.limits import require_memory
 from mabnet_env.core.version import __version__
 
+IN_USE = "if another program has it open, close it there"
+_PAUSES = (0, 0.05, 0.2, 0.5)  # A virus scanner holds a new file for a moment.
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, TypeError,
     ValueError, MemoryError,
@@ -23,17 +27,39 @@ _DAMAGE = (
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[IO[bytes]]:
-    """Open a file that appears at `path` whole or not at all."""
+def atomic(path: Path, is_vital: bool = False) -> Iterator[IO[bytes]]:
+    """Open a file that appears at `path` whole or not at all.
+
+    Windows cannot replace a file that a spreadsheet or a viewer holds open. The new one is then
+    kept beside it, with a warning, or with an error if other work depends on it.
+    """
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
         with partial.open("wb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        if not _replaced(partial, path):
+            spare = partial.replace(_free_name(path))
+            message = f"cannot replace {path}, so the new one is {spare.name}; {IN_USE}"
+            if is_vital:
+                raise MabnetError(message)
+            warn(message)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _replaced(partial: Path, path: Path) -> bool:
+    for pause in _PAUSES:
+        time.sleep(pause)
+        with suppress(PermissionError):
+            return bool(partial.replace(path))
+    return False
+
+
+def _free_name(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem} ({number})") for number in itertools.count(2))
+    return next(name for name in names if not name.exists())
 
 
 def write_archive(
@@ -41,7 +67,7 @@ def write_archive(
 ) -> None:
     stamped = {"kind": kind, "format": version, "mabnet_version": __version__, **header}
     encoded = np.frombuffer(json.dumps(stamped).encode(), np.uint8)
-    with atomic(path) as file:
+    with atomic(path, is_vital=True) as file:
         np.savez_compressed(file, header=encoded, **arrays)
 
 

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import os
 import re
 import warnings
 from collections.abc import Callable, Mapping
@@ -13,6 +14,9 @@ from mabnet_env.core.limits import MAX_NESTING, MAX_SPEC_LENGTH
 T = TypeVar("T")
 
 _SPEC = re.compile(r"([A-Za-z_][\w-]*)\s*(\(.*)?", re.DOTALL)
+_QUOTED = re.compile(r"""(\b[rRbBuU]|)(['"])((?:\\(?!\2\s*[],)]\s*$).|(?!\2)[^\\])*+\\?)\2""")
+_ESCAPES = re.compile(r"""(?:[^\\]|\\[\\'"ntr]|\\x\w{2}|\\u[\da-fA-F]{4}|\\U[\da-fA-F]{8})*""")
+_WINDOWS_PATH = re.compile(r"(?:[A-Za-z]:|\.\.?|~)\\.*|.*\\[^\\]*\w\.[A-Za-z]\w{0,7}")
 _WORDS = {"true": True, "false": False, "none": None}
 
 
@@ -28,7 +32,7 @@ def parse_spec(text: str) -> tuple[str, dict[str, Any]]:
     name, brackets = match.groups()
     if not brackets:
         return name, {}
-    call = _parse("f" + brackets, text)
+    call = _parse("f" + _QUOTED.sub(_keep_backslashes, brackets), text)
     if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)):
         raise MabnetError(f"{show(text)} has something after its closing bracket")
     arguments = {item.arg: item.value for item in call.keywords if item.arg}
@@ -67,6 +71,16 @@ def build(kind: str, text: str, factories: Mapping[str, Callable[..., T]], hint:
         raise unknown(kind, name, factories, hint)
     check_arguments(name, factories[name], arguments)
     return factories[name](**arguments)
+
+
+def _keep_backslashes(quoted: re.Match[str]) -> str:
+    """A Windows path with single backslashes means what it shows. Other text has escapes."""
+    prefix, _, text = quoted.groups()
+    if prefix or "\\" not in re.sub(r"""\\[\\'"]""", "", text):
+        return quoted[0]
+    exists = any(os.path.exists(text + suffix) for suffix in ("", ".zip"))
+    is_path = exists or _WINDOWS_PATH.fullmatch(text) or not _ESCAPES.fullmatch(text)
+    return repr(text) if is_path else quoted[0]
 
 
 def _parse(source: str, text: str) -> ast.expr:

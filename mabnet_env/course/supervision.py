@@ -3,27 +3,21 @@
 import json
 import os
 import re
-import signal
-import subprocess
-import sys
 import tempfile
 import threading
 import time
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from subprocess import DEVNULL, PIPE
 from typing import Any
 
-import psutil
-
 from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.processes import Child
 from mabnet_env.course.labs import tasks_of
 from mabnet_env.course.tasks import Verdict
 from mabnet_env.statistics.estimates import Estimate
 
-# With -P, a submission called random.py or numpy.py hides no library.
-_MARKER = [sys.executable, "-P", "-c", "from mabnet_env.course.marker import main; main()"]
+_MARKER = "from mabnet_env.course.marker import main; main()"
 _ENVIRONMENT = {"MPLBACKEND": "Agg", "OMP_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 _POLL, _GRACE, _TO_START = 0.02, 3, 120
 
@@ -61,7 +55,7 @@ class Supervisor:
 
     def _attempt(self, file: Path, first: int) -> tuple[list[Any], str]:
         """The outcome of each step that it finished, and why it went no further."""
-        with tempfile.TemporaryDirectory(prefix="mabnet-") as folder:
+        with tempfile.TemporaryDirectory(prefix="mabnet-", ignore_cleanup_errors=True) as folder:
             steps, hang = Path(folder, "steps"), Path(folder, "hang")
             steps.touch()
             hang.touch()
@@ -69,16 +63,13 @@ class Supervisor:
                 "file": str(file.resolve()), "lab": self.lab, "first": first, "seed": self.seed,
                 "seconds": self.seconds, "steps": str(steps), "hang": str(hang),
             }  # fmt: skip
-            with subprocess.Popen(
+            with Child(
                 _MARKER, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL,
                 cwd=file.resolve().parent, env=os.environ | _ENVIRONMENT, start_new_session=True,
-            ) as process:  # fmt: skip
-                try:
-                    with process.stdin as pipe:  # type: ignore[union-attr]
-                        pipe.write(json.dumps(order).encode())
-                    cause = self._wait(process, steps)
-                finally:
-                    _kill(process)
+            ) as child:  # fmt: skip
+                with child.process.stdin as pipe:  # type: ignore[union-attr]
+                    pipe.write(json.dumps(order).encode())
+                cause = self._wait(child, steps)
             if not steps.stat().st_size:
                 raise MabnetError(
                     f"the grader could not start, which is no fault of {file}: {cause}"
@@ -89,46 +80,18 @@ class Supervisor:
             *lines, _unfinished = steps.read_text().split("\n")
             return [json.loads(line) for line in lines[1:]], cause
 
-    def _wait(self, process: subprocess.Popen[bytes], steps: Path) -> str:
+    def _wait(self, child: Child, steps: Path) -> str:
         written, deadline = 0, time.monotonic() + _TO_START
-        while process.poll() is None:
+        while child.process.poll() is None:
             if self.stop.wait(_POLL):
                 raise KeyboardInterrupt
             if (size := steps.stat().st_size) > written:
                 written, deadline = size, time.monotonic() + self.seconds + _GRACE
             if time.monotonic() > deadline:
                 return self._too_slow("")
-            if _memory(process) > self.megabytes * 2**20:
-                return f"it used more than the limit of {self.megabytes:g} MB of memory."
-        code = process.returncode
-        how = f"exit code {code}" if code >= 0 else signal.strsignal(-code)
-        return f"it ended the process ({how})."
+            if excess := child.memory_excess(self.megabytes):
+                return f"it {excess}."
+        return f"it ended the process ({child.ending()})."
 
     def _too_slow(self, place: str) -> str:
         return f"it was still running after the limit of {self.seconds:g} s{place}."
-
-
-def _family(process: subprocess.Popen[bytes]) -> list[psutil.Process]:
-    with suppress(psutil.Error):
-        if process.returncode is None:
-            parent = psutil.Process(process.pid)
-            return [parent, *parent.children(recursive=True)]
-    return []
-
-
-def _memory(process: subprocess.Popen[bytes]) -> int:
-    total = 0
-    for member in _family(process):
-        with suppress(psutil.Error):
-            total += member.memory_info().rss
-    return total
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    """With all that it began, even if it has itself ended."""
-    for member in _family(process):
-        with suppress(psutil.Error):
-            member.kill()
-    if os.name == "posix":
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)

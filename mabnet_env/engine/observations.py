@@ -17,6 +17,7 @@ from mabnet_env.protocols.wiring import Wiring, fill_slots
 Arrays = dict[str, np.ndarray]
 
 _FLOAT32 = np.dtype(np.float32)  # Made once: keys are copied several times a round.
+_UNCHECKED = 2**18  # Numbers. Checking the memory for fewer would only slow a round.
 _QUICK_BYTES = 4096  # An agent's slots up to this size cost less to fill than to defer.
 
 
@@ -77,7 +78,10 @@ class Observations:
 
     def heard(self, slots: np.ndarray, rows: np.ndarray | None = None) -> Arrays:
         """The keys with a slot per neighbour, with all rows' slots along one axis."""
-        messages = np.zeros((slots[-1], self._engine.scenario.message_size), np.float32)
+        scenario = self._engine.scenario
+        if slots[-1] * scenario.message_size > _UNCHECKED:
+            scenario.require_slots_fit(int(slots[-1]))
+        messages = np.zeros((slots[-1], scenario.message_size), np.float32)
         weights = np.zeros(slots[-1], np.float32)
         if sent := self._messages():
             rows = self._chosen() if rows is None else rows
@@ -92,6 +96,8 @@ class Observations:
             parts = list(pools.values())
             if self._engine.scenario.latency[1]:
                 self._require_current("messages")
+                if len(wiring.senders) * self._engine.scenario.message_size > _UNCHECKED:
+                    self._engine.scenario.require_slots_fit(2 * len(wiring.senders))  # In float64.
                 parts = [pool.take(wiring.senders, 0) for pool in parts]
                 wiring = wiring._replace(senders=np.arange(len(wiring.senders), dtype=np.uint32))
             self._sent = wiring, np.concatenate(parts, axis=1)

@@ -129,6 +129,14 @@ class Scenario:
             MAX_TRANSIT_BYTES,
         )
 
+    def require_slots_fit(self, slots: int) -> None:
+        """A round's observations are built while the last one's are still held."""
+        what = f"showing {slots:,} messages of {self.message_size:,} numbers to their receivers"
+        way_out = "use fewer links or arms, or observation='features', or leave `messages` unread"
+        if self.pad_neighbors and slots > 2 * len(self.graph.example.senders):
+            way_out = f"pass pad_neighbors=False, or {way_out}"
+        require_memory(2 * 4 * slots * (self.message_size + 2), what, way_out)
+
     def require_padding_fits(self, rows: int, way_out: str = "pass pad_neighbors=False") -> None:
         what = f"padding the observations of {rows:,} agents to {self.graph.slots:,} neighbours"
         require_memory(self.padded_bytes(rows), what, way_out, MAX_PADDED_BYTES)

@@ -7,7 +7,7 @@ import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from typing import Any
 
@@ -25,12 +25,12 @@ class ProgressBar:
         self._drawn_at = -float("inf")
         self._stream = sys.stderr
         self._display = _notebook_display()
-        self._on_terminal = self._display is None and self._stream.isatty()
+        self._on_terminal = self._display is None and bool(self._stream and self._stream.isatty())
         self._on_screen = self._mid_line = False
 
     @contextmanager
     def shown(self) -> Iterator["ProgressBar"]:
-        with _watching(self._make_way):
+        with _watching(self._make_way) if self._on_terminal else nullcontext():
             self.advance(0)
             try:
                 yield self
@@ -73,26 +73,8 @@ class ProgressBar:
 
 
 @contextmanager
-def beside_a_bar() -> Iterator[None]:
-    """For a worker that shares the bar's terminal: each line that it prints erases the bar."""
-    mid_line = False
-
-    def erase_first(text: str) -> str:
-        nonlocal mid_line
-        erased = text if mid_line or not text else _erasure() + text
-        mid_line = not text.endswith("\n") if text else mid_line
-        return erased
-
-    with _watching(erase_first):
-        yield
-
-
-@contextmanager
 def _watching(before_writing: Callable[[str], str]) -> Iterator[None]:
     streams = sys.stdout, sys.stderr
-    if not (sys.stderr and sys.stderr.isatty()):
-        yield
-        return
     sys.stdout, sys.stderr = (
         _Watched(each, before_writing) if each and each.isatty() else each for each in streams
     )

@@ -71,7 +71,8 @@ def _finished(figure: Figure, file: File) -> Figure:
     plots.as_plain_text(figure)
     if file is not None:
         pyplot.close(figure)  # Or a loop that saves plots would keep them all.
-        Path(file).parent.mkdir(parents=True, exist_ok=True)
-        with atomic(Path(file)) as stream:
-            stream.write(plots.encode(figure, Path(file).suffix[1:].lower()))
+        path = Path(file).expanduser()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic(path) as stream:
+            stream.write(plots.encode(figure, path.suffix[1:].lower()))
     return figure

@@ -1,13 +1,18 @@
 """Messages and tables. Users' text is printed as it is, never as markup."""
 
+import errno
 import io
 import os
+import shlex
 import shutil
+import subprocess
 import sys
-from collections.abc import Iterable, Sequence
-from typing import IO, Any, NamedTuple, TextIO
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TextIO
 
 NOTE = "note"
+_CLOSED = (errno.EPIPE, errno.EINVAL, errno.EIO)  # A pipe, the same on Windows, and a terminal.
 _GAP, _LEAST_FOR_WORDS, _NARROWEST = 3, 16, 10
 
 
@@ -57,7 +62,8 @@ def _drawn(content: Table) -> str:
         [text.Text(printable(str(value), sys.stdout)) for value in row]
         for row in (content.headings, *content.rows)
     )
-    page, width = io.StringIO(), shutil.get_terminal_size().columns if sys.stdout.isatty() else 250
+    on_terminal = sys.stdout and sys.stdout.isatty()
+    page, width = io.StringIO(), shutil.get_terminal_size().columns if on_terminal else 250
     widths = _widths(
         content, [[row[i].cell_len for row in rows] for i in range(len(headings))], width
     )
@@ -99,24 +105,67 @@ def _widths(content: Table, cells: list[list[int]], room: int) -> dict[int, int]
     return least
 
 
-def write(text: str, stream: TextIO) -> None:
+def quoted(path: object) -> str:
+    """For a command that the user is to paste into a shell."""
+    return (
+        subprocess.list2cmdline([str(path)]) if sys.platform == "win32" else shlex.quote(str(path))
+    )
+
+
+def write(text: str, stream: TextIO | None) -> None:
+    if stream is not None:  # There is none under pythonw.
+        print(text, end="", file=_Tolerant(stream), flush=True)
+
+
+def relay(text: str, stream: TextIO) -> None:
+    """What a policy printed on a worker."""
+    write(_encodable(text, stream), stream)
+
+
+@contextmanager
+def surviving_closed_pipes() -> Iterator[None]:
+    """For a policy's own prints."""
+    streams = sys.stdout, sys.stderr
+    sys.stdout, sys.stderr = (each and _Tolerant(each) for each in streams)
     try:
-        print(text, end="", file=stream, flush=True)
-    except BrokenPipeError:
-        _discard_output(stream)
+        yield
+    finally:
+        sys.stdout, sys.stderr = streams
 
 
-def _discard_output(stream: IO[str]) -> None:
+class _Tolerant:
     """A reader that leaves early, as `head` does, must not cost the job its files."""
-    with open(os.devnull, "w") as nowhere:
-        os.dup2(nowhere.fileno(), stream.fileno())
+
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        self._try(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._try(self._stream.flush)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def _try(self, action: Callable[..., object], *arguments: str) -> None:
+        try:
+            action(*arguments)
+        except OSError as error:
+            if error.errno not in _CLOSED:
+                raise
+            with open(os.devnull, "w") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
 def printable(text: str, stream: TextIO) -> str:
     """Control characters in a name must not reach the terminal."""
     if not text.isprintable():
         text = "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+    return _encodable(text if _encodable("±", stream) == "±" else text.replace("±", "+-"), stream)
+
+
+def _encodable(text: str, stream: TextIO) -> str:
     encoding = getattr(stream, "encoding", None) or "utf-8"
-    if not "±".encode(encoding, "ignore"):
-        text = text.replace("±", "+-")
     return text.encode(encoding, "replace").decode(encoding)

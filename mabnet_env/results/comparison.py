@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.core.locking import locked
 from mabnet_env.presentation import tables, terminal
 from mabnet_env.presentation.csv_export import export_csv
 from mabnet_env.presentation.tidy import data_frame
@@ -105,7 +106,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
         """Write one self-contained HTML page."""
         from mabnet_env.presentation.report import write_report
 
-        page = Path(file)
+        page = Path(file).expanduser()
         if page.is_dir() or page.suffix.lower() not in (".html", ".htm"):
             raise MabnetError(f"a report must be an .html file, not {page}")
         page.parent.mkdir(parents=True, exist_ok=True)
@@ -119,14 +120,15 @@ class Comparison(Mapping[tuple[str, str], Result]):
         """
         from mabnet_env.presentation.plots import save_plots
 
-        path = Path(folder)
-        save_finished(path, self.header, self, overwrite)
-        export_csv(self, path)
-        save_plots(self, path)
-        self.report(path / "report.html")
+        path = Path(folder).expanduser()
+        with locked(path):
+            save_finished(path, self.header, self, overwrite)
+            export_csv(self, path)
+            save_plots(self, path)
+            self.report(path / "report.html")
         return path
 
 
 def load_results(path: str | os.PathLike[str]) -> Comparison:
     """Open what `mabnet run` or `Comparison.save` wrote: the folder, or the results file in it."""
-    return Comparison(*read_results(path))
+    return Comparison(*read_results(Path(path).expanduser()))

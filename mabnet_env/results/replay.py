@@ -36,7 +36,7 @@ class Replay:
         """Write FILE.html, a page that works offline, or FILE.gif."""
         from mabnet_env.presentation import replays  # matplotlib is slow to import.
 
-        path = Path(file)
+        path = Path(file).expanduser()
         content = (
             replays.as_gif(self)
             if is_gif(path)

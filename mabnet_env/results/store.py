@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mabnet_env.agents.user_code import digest
-from mabnet_env.core.archive import atomic, read_archive, write_archive
+from mabnet_env.core.archive import IN_USE, atomic, read_archive, write_archive
 from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.presentation.plot_names import plot_names
 from mabnet_env.results.file import FORMAT, RESULTS_FILE, Results, read_results, write_results
@@ -26,7 +26,10 @@ def fingerprint(configuration: Mapping[str, Any]) -> str:
 
 
 class Store:
-    """Opens a folder for one configuration. It refuses a folder that holds another's work."""
+    """Opens a folder for one configuration. It refuses a folder that holds another's work.
+
+    The caller holds the folder's lock.
+    """
 
     def __init__(
         self,
@@ -37,14 +40,12 @@ class Store:
     ) -> None:
         self.folder, self._chunks = folder, folder / "chunks"
         self._fingerprint = fingerprint(configuration)
-        if folder.exists() and not folder.is_dir():
-            raise MabnetError(f"{folder} is a file, and results need a folder")
         if overwrite:
             self._clear()
         elif conflict := self._conflict(configuration):
             raise MabnetError(f"{folder} holds {conflict}; {way_out}")
         self._chunks.mkdir(parents=True, exist_ok=True)
-        with atomic(folder / _CONFIGURATION) as file:
+        with atomic(folder / _CONFIGURATION, is_vital=True) as file:
             file.write(json.dumps({"format": FORMAT, **configuration}, indent=1).encode())
 
     def finished(self) -> Iterator[tuple[tuple[str, str], int, Result]]:
@@ -91,8 +92,12 @@ class Store:
         except MabnetError:
             plots = []
         stale = [self.folder / f"{name}.{kind}" for name in plots for kind in ("png", "pdf")]
-        for path in [*self._outputs(), *stale]:
-            path.unlink(missing_ok=True)
+        # The results go last, since all the others can be made again from them.
+        for path in [*stale, *reversed(self._outputs())]:
+            try:
+                path.unlink(missing_ok=True)
+            except PermissionError:
+                raise MabnetError(f"cannot replace {path}; {IN_USE}") from None
         self.drop_chunks()
 
     def _conflict(self, configuration: Mapping[str, Any]) -> str | None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Container, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from mabnet_env.presentation.progress import progress_if
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.result import Result, join
 from mabnet_env.running import simulation
+from mabnet_env.running.chunks import split
 from mabnet_env.running.experiment import AUTO, Experiment
 from mabnet_env.running.experiment_file import (
     QUICK_RUNS,
@@ -25,9 +27,7 @@ from mabnet_env.running.experiment_file import (
 )
 from mabnet_env.running.job import Job
 from mabnet_env.running.pair import Pair
-from mabnet_env.running.workers import run_chunks, split
-
-MAX_WORKERS = 4096
+from mabnet_env.running.workers import Workers
 
 
 def evaluate(
@@ -37,6 +37,8 @@ def evaluate(
     seed: int = 0,
     workers: int = 1,
     batch_size: int | None = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
     **environment: Any,
 ) -> Result:
     """Run a policy. Run r depends on (seed, r) alone, so all policies meet the same instances.
@@ -48,23 +50,26 @@ def evaluate(
         seed: Seeds graphs, arms, rewards and the policy.
         workers: Processes.
         batch_size: Runs stepped together. It changes speed and memory, never results.
+        time_limit, memory_limit: Seconds for the policy, and megabytes for each worker. With
+            either, even one worker is a process of its own, which can be stopped.
         environment: The arguments of `mabnet_v0`, with two other defaults: arms are shuffled, and
             the protocol is the one that the policy needs.
 
     Raises:
-        PolicyError: The policy raised, or chose a bad action.
+        PolicyError: The policy raised, chose a bad action, passed a limit or ended its worker.
     """
-    workers = whole("workers", workers, 1, MAX_WORKERS)
+    pool = Workers(workers, time_limit, memory_limit)
     pair = Pair(Team(policy), environment, runs, seed)
     if batch_size is None:
-        batch_size = simulation.batch_size(pair.team, pair.scenario, runs, workers)
+        batch_size = simulation.batch_size(pair.team, pair.scenario, runs, pool.count)
     chunks = split(0, range(runs), whole("batch_size", batch_size, 1))
     parts, remarks = {}, {}
-    for outcome in run_chunks([pair], chunks, workers):
-        if isinstance(outcome.result, MabnetError):
-            raise outcome.result
-        parts[outcome.chunk.runs.start] = outcome.result
-        remarks.update(dict.fromkeys(outcome.warnings))
+    with closing(pool.play([pair], chunks)) as outcomes:
+        for outcome in outcomes:
+            if isinstance(outcome.result, MabnetError):
+                raise outcome.result
+            parts[outcome.chunk.runs.start] = outcome.result
+            remarks.update(dict.fromkeys(outcome.warnings))
     for remark in remarks:
         warn(remark)
     return join([parts[start] for start in sorted(parts)])
@@ -79,6 +84,8 @@ def compare(
     workers: int = 1,
     batch_size: int | None = None,
     progress: bool = True,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
     **environment: Any,
 ) -> Comparison:
     """Run several policies on the same instances. Print the answer for a table.
@@ -92,7 +99,7 @@ def compare(
         runs: A number, or "auto" to play on until a winner is settled.
         max_runs: The cap of "auto", 5,000 by default.
         progress: Show a progress bar.
-        seed, workers, batch_size, environment: As for `evaluate`.
+        seed, workers, batch_size, time_limit, memory_limit, environment: As for `evaluate`.
     """
     tables = _policy_tables("compare", policies)
     if max_runs is not None and runs != AUTO:
@@ -104,7 +111,7 @@ def compare(
     }
     settings |= {"runs": runs, "max_runs": max_runs, "seed": as_seed(seed)}
     experiment = Experiment({"name": "comparison", **settings, "policy": tables}, Path())
-    return _carry_out(experiment, workers, progress, size)
+    return _carry_out(experiment, Workers(workers, time_limit, memory_limit), progress, size)
 
 
 def run_suite(
@@ -116,6 +123,8 @@ def run_suite(
     seed: int | None = None,
     workers: int = 1,
     progress: bool = True,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
 ) -> Comparison:
     """Rank policies among the built-in ones. Print the answer, or read its `scores()`.
 
@@ -125,7 +134,7 @@ def run_suite(
         quick: Play only 20 runs of each scenario.
         replay: Play the built-in policies too, in place of using their shipped scores.
         seed: In place of the suite's own, for which alone scores are shipped.
-        workers, progress: As for `compare`.
+        workers, progress, time_limit, memory_limit: As for `compare`.
     """
     path = locate(os.fspath(suite))
     settings = {"runs": QUICK_RUNS} if flag("quick", quick) else {}
@@ -133,7 +142,8 @@ def run_suite(
     document = overridden(read_experiment(path), settings, "quick" if seed is None else "modified")
     document = with_policies(document, _policy_tables("run_suite", policies))
     experiment = Experiment(document, path.parent, replay=flag("replay", replay))
-    return _carry_out(experiment, workers, progress, None, experiment.focus)
+    pool = Workers(workers, time_limit, memory_limit)
+    return _carry_out(experiment, pool, progress, None, experiment.focus)
 
 
 def _policy_tables(caller: str, policies: Any) -> list[dict[str, Any]]:
@@ -149,16 +159,15 @@ def _policy_tables(caller: str, policies: Any) -> list[dict[str, Any]]:
 
 def _carry_out(
     experiment: Experiment,
-    workers: int,
+    workers: Workers,
     progress: bool,
     size: int | None,
     own: Container[str] | None = None,
 ) -> Comparison:
     """Warn of each policy that did not run, or of those among `own`, and raise if none did."""
-    workers, progress = whole("workers", workers, 1, MAX_WORKERS), flag("progress", progress)
     job = Job(experiment)
-    with progress_if(progress, "running", job.total_runs) as advance:
-        comparison = job.run(workers, None, advance, size)
+    with progress_if(flag("progress", progress), "running", job.total_runs) as advance:
+        comparison = job.run(workers, advance, size)
     pairs = [pair for pair in comparison.header["pairs"] if own is None or pair["policy"] in own]
     absent = [pair for pair in pairs if pair["status"] != "done"]
     first: dict[str, dict[str, str]] = {}

@@ -191,7 +191,7 @@ class Experiment:
             return Pair(self._teams[policy], environment, runs, seed, self._by_agent)
         except MabnetError as reason:
             return str(reason)
-        except Exception as error:  # A user's protocol, as it was rehearsed.
+        except (Exception, SystemExit) as error:  # A user's protocol, as it was rehearsed.
             return PolicyError(f"setting up {policy} failed: {error!r}\n{own_traceback(error)}")
 
     def _read(

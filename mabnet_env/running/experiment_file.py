@@ -5,6 +5,8 @@
 
 import itertools
 import json
+import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -50,12 +52,14 @@ _TABLES: dict[str, dict[str, Any]] = {
 _REQUIRED = {"policy": "spec", "figure": "name", "claim": "says"}
 _TOP = {"format": int, "name": str, "scored": bool, **_SETTINGS, **dict.fromkeys(_TABLES, list)}
 SETTINGS = tuple(_SETTINGS)
+_PATHS = ("graph", "arms", "schedule", "file", "spec", "model", "weights")
+_BACKSLASHES = "in double quotes a backslash begins an escape, so write a path with / in its place"
 
 
 def locate(name: str) -> Path:
     """The path of an experiment file, or of the shipped one with this name."""
-    if Path(name).is_file():
-        return Path(name)
+    if os.path.isfile(file := os.path.expanduser(name)):
+        return Path(file)
     if name not in SHIPPED:
         if Path(name).suffix:
             raise MabnetError(f"there is no experiment file at {name}")
@@ -75,7 +79,10 @@ def read_experiment(path: Path) -> dict[str, Any]:
             document = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
-            raise MabnetError(f"it is not valid TOML: {reason}") from None
+            hint = f"; {_BACKSLASHES}" * (
+                "\\" in text and bool(re.search("hex|scape", str(reason)))
+            )
+            raise MabnetError(f"it is not valid TOML: {reason}{hint}") from None
         _check_values(document)
         lowered = {key.lower(): value for key, value in document.items()}
         check_format("the experiment", lowered.get("format", 1), FORMAT)
@@ -172,10 +179,12 @@ def _form(kind: Any) -> str:
     return " or ".join(words[each] for each in getattr(kind, "__args__", [kind]))
 
 
-def _check_values(value: Any, depth: int = 0) -> None:
+def _check_values(value: Any, depth: int = 0, key: str = "") -> None:
     check_depth(depth)
     if isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            _check_values(item, depth + 1)
+        for name, item in value.items() if isinstance(value, dict) else ((key, v) for v in value):
+            _check_values(item, depth + 1, name.lower())
+    elif key in _PATHS and re.search(r"[\w:.][\b\t\n\f\r]\w", str(value)):
+        raise MabnetError(f"{key} = {show(value)} holds a control character; {_BACKSLASHES}")
     elif not isinstance(value, str | int | float):
         raise MabnetError(f"{value} is a date or time; put it in quotes")

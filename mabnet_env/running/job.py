@@ -1,18 +1,20 @@
 """Runs what an experiment still lacks, saving each chunk as it finishes."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 
 from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.file import write_results
 from mabnet_env.results.result import Result, join, some_runs
 from mabnet_env.results.store import Store
+from mabnet_env.running.chunks import Chunk, Outcome, split
 from mabnet_env.running.experiment import AUTO, Experiment
 from mabnet_env.running.header import build_header
 from mabnet_env.running.pair import Pair
 from mabnet_env.running.shipped import shipped_results
 from mabnet_env.running.simulation import batch_size
-from mabnet_env.running.workers import Chunk, run_chunks, split
+from mabnet_env.running.workers import Workers
 from mabnet_env.statistics.sequential import contenders
 from mabnet_env.statistics.standings import ranked, ranking
 
@@ -50,11 +52,7 @@ class Job:
         self._remarks: set[str] = set()
 
     def run(
-        self,
-        workers: int,
-        scheduler: str | None,
-        advance: Callable[[float], None],
-        size: int | None = None,
+        self, workers: Workers, advance: Callable[[float], None], size: int | None = None
     ) -> Comparison:
         """A policy that fails is marked as such, and the others carry on.
 
@@ -67,7 +65,7 @@ class Job:
             for name, each in settings.items()
         }
         while True:
-            self._play(runs, workers, scheduler, advance, size)
+            self._play(runs, workers, advance, size)
             comparison = self._assemble(runs)
             facts = comparison.header["scenarios"]
             for name in caps:
@@ -85,8 +83,7 @@ class Job:
     def _play(
         self,
         runs: dict[str, int],
-        workers: int,
-        scheduler: str | None,
+        workers: Workers,
         advance: Callable[[float], None],
         size: int | None,
     ) -> None:
@@ -94,25 +91,29 @@ class Job:
         keys, pairs, failures = list(self._pairs), list(self._pairs.values()), self._failures
         missing = [list(_gaps(self._parts[key], runs[key[0]])) for key in keys]
         # With many pairs, the workers stay busy without each pair being split among them.
-        is_many = sum(map(bool, missing)) >= 4 * workers
-        shares = 1 if is_many else max(workers, 2 if scheduler else 1)
+        is_many = sum(map(bool, missing)) >= 4 * workers.count
+        shares = 1 if is_many else max(workers.count, 2 if workers.scheduler else 1)
         chunks: list[Chunk] = []
         for index, pair in enumerate(pairs):
-            for gap in missing[index]:
+            for gap in missing[index] if index not in failures else ():
                 each = size or batch_size(pair.team, pair.scenario, len(gap), shares)
                 chunks += split(index, gap, each)
-        for outcome in run_chunks(pairs, chunks, workers, scheduler, advance, failures):
-            (index, played), result = outcome.chunk, outcome.result
-            if isinstance(result, MabnetError):
-                failure = (played.start, str(result))
-                failures[index] = min(failures.get(index, failure), failure)
-            else:
-                if self._store:
-                    self._store.add(keys[index], played, result)
-                self._parts[keys[index]][played.start] = result
-            for remark in set(outcome.warnings) - self._remarks:
-                warn(remark)
-            self._remarks.update(outcome.warnings)
+        with closing(workers.play(pairs, chunks, advance)) as outcomes:
+            for outcome in outcomes:
+                self._keep(keys[outcome.chunk.pair], outcome)
+
+    def _keep(self, key: Key, outcome: Outcome) -> None:
+        (index, played), result = outcome.chunk, outcome.result
+        if isinstance(result, MabnetError):
+            failure = (played.start, str(result))
+            self._failures[index] = min(self._failures.get(index, failure), failure)
+        else:
+            if self._store:
+                self._store.add(key, played, result)
+            self._parts[key][played.start] = result
+        for remark in set(outcome.warnings) - self._remarks:
+            warn(remark)
+        self._remarks.update(outcome.warnings)
 
     def _contenders(self, comparison: Comparison, name: str) -> list[str]:
         scenario = self._experiment.scenarios[name]

@@ -12,9 +12,9 @@ from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.scenario import check_max_cycles
 from mabnet_env.presentation.progress import progress_if
 from mabnet_env.results.finds import LOSES, UNCONFIRMED, Finds
-from mabnet_env.running.evaluation import MAX_WORKERS
 from mabnet_env.running.experiment_file import write_experiment
 from mabnet_env.running.stress_search import TRIAL_RUNS, Search, worst_first
+from mabnet_env.running.workers import Workers
 
 AGAINST, TRIALS, ROUNDS = "thompson", 120, 2000
 _SHORTLIST, _FINDS = 8, 3
@@ -33,6 +33,8 @@ def stress(
     workers: int = 1,
     compile: bool = False,
     progress: bool = True,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
 ) -> Finds:
     """Search graphs, means and link conditions for where `policy` does worst beside `against`.
 
@@ -46,14 +48,14 @@ def stress(
         trials: Settings to try.
         max_cycles: Rounds in a run.
         compile: Compile per-agent policies.
-        seed, workers, progress: As for `compare`.
+        time_limit: Seconds for each policy in each stage of the search.
+        seed, workers, progress, memory_limit: As for `compare`.
     """
-    trials, workers = whole("trials", trials, 1, 2000), whole("workers", workers, 1, MAX_WORKERS)
-    search = Search(
-        policy, against, check_max_cycles(max_cycles), workers, flag("compile", compile)
-    )
+    trials, pool = whole("trials", trials, 1, 2000), Workers(workers, time_limit, memory_limit)
+    search = Search(policy, against, check_max_cycles(max_cycles), pool, flag("compile", compile))
+    file = None if file is None else Path(file).expanduser()
     if file is not None:
-        _check_file(Path(file), overwrite, [policy, against])
+        _check_file(file, overwrite, [policy, against])
     search_seed, shortlist_seed, fresh_seed = (3 * as_seed(seed) + step for step in range(3))
     work = trials * TRIAL_RUNS + _SHORTLIST * _SHORTLIST_RUNS + _FINDS * _CONFIRMING_RUNS
     with progress_if(flag("progress", progress), "searching", 2 * work) as advance:
@@ -65,7 +67,7 @@ def stress(
         comparison = search.play(document)
     finds = Finds(comparison.header, comparison)
     if file is not None:
-        _write(Path(file), document, finds.verdicts())
+        _write(file, document, finds.verdicts())
     return finds
 
 

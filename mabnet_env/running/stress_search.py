@@ -16,6 +16,8 @@ from mabnet_env.results.result import Result
 from mabnet_env.running.experiment import Experiment
 from mabnet_env.running.job import Job
 from mabnet_env.running.stress_space import Point, draw_point, near
+from mabnet_env.running.worker import OUT_OF_TIME
+from mabnet_env.running.workers import Workers
 
 TRIAL_RUNS = 12
 _GENERATIONS, _PARENTS = 4, 4
@@ -24,7 +26,9 @@ _LEAST_REGRET = 1.0  # Added to both sides, so that a ratio of two trifles is no
 
 
 class Search:
-    def __init__(self, policy: Any, against: Any, rounds: int, workers: int, compile: bool) -> None:
+    def __init__(
+        self, policy: Any, against: Any, rounds: int, workers: Workers, compile: bool
+    ) -> None:
         if isinstance(policy, list | tuple) or isinstance(against, list | tuple):
             raise MabnetError("stress varies the number of agents, so it takes no list of policies")
         names = [Team(each).label for each in (policy, against)]
@@ -88,7 +92,11 @@ class Search:
 
     def play(self, document: dict[str, Any]) -> Comparison:
         experiment = Experiment(document, Path(), self._compile)
-        return Job(experiment).run(self._workers, None, self.advance)
+        comparison = Job(experiment).run(self._workers, self.advance)
+        for pair in comparison.header["pairs"]:  # It then fails in settings that it never played.
+            if OUT_OF_TIME in pair.get("reason", ""):
+                raise PolicyError(pair["reason"])
+        return comparison
 
 
 def _badness(own: Result, other: Result) -> float:

@@ -12,6 +12,7 @@ from mabnet_env.agents.player import Form, Player
 from mabnet_env.agents.policy import Observation
 from mabnet_env.agents.team import Team
 from mabnet_env.agents.user_code import own_traceback
+from mabnet_env.agents.whereabouts import in_policy
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError, PolicyError, show
 from mabnet_env.engine.batch import Engine
@@ -48,10 +49,11 @@ def record(pair: Pair, run: int, agent: int, settings: Mapping[str, Any]) -> Rep
             "use fewer agents, links or arms"
         )
     engine = Engine(scenario, pair.seed, [run])
-    actor, indices, snapshots = team.actor(engine), _Indices(team, engine), []
-    for t in spread(scenario.max_cycles, most):
-        actor.play(t - engine.round)
-        snapshots.append(replace(Snapshot.of(engine), index=indices.now()))
+    with in_policy(team.label):
+        actor, indices, snapshots = team.actor(engine), _Indices(team, engine), []
+        for t in spread(scenario.max_cycles, most):
+            actor.play(t - engine.round)
+            snapshots.append(replace(Snapshot.of(engine), index=indices.now()))
     given = {**settings, "seed": pair.seed, "run": run}
     setting = ", ".join(f"{k} {v if isinstance(v, str) else show(v)}" for k, v in given.items())
     return Replay(team.label, setting, agent, indices.are_random, snapshots)

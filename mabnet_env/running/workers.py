@@ -1,145 +1,171 @@
-"""Runs chunks here, in worker processes or on a Dask cluster, all through joblib."""
+"""Hands out chunks: to this process, to worker processes or to a Dask cluster."""
 
-import warnings
-from collections.abc import Callable, Container, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack
-from typing import Any, NamedTuple
+import functools
+import itertools
+import math
+import threading
+from collections import defaultdict, deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Any
 
-import cloudpickle
-
-from mabnet_env.agents.user_code import own_traceback
-from mabnet_env.core.errors import MabnetError, MabnetWarning, PolicyError, missing_extra
-from mabnet_env.core.version import __version__
-from mabnet_env.presentation.progress import beside_a_bar
-from mabnet_env.results.result import Result
+from mabnet_env.agents.team import Team
+from mabnet_env.core.checks import real, whole
+from mabnet_env.core.errors import MabnetError, PolicyError
+from mabnet_env.core.processes import TICK
+from mabnet_env.running.chunks import Chunk, Outcome, packed, play
+from mabnet_env.running.cluster import Cluster, Task
 from mabnet_env.running.pair import Pair, hint_at_compiling
-from mabnet_env.running.simulation import simulate
+from mabnet_env.running.worker import OUT_OF_TIME, Attempt, Order
+
+MAX_WORKERS = 4096
+_LINGER = 300  # Seconds for which idle workers wait for another call.
 
 
-class Chunk(NamedTuple):
-    """Some runs of `pairs[pair]`."""
+class Workers:
+    """Where a job is played, and within which limits. One worker without limits is this process.
 
-    pair: int
-    runs: range
+    Args:
+        count: Local processes.
+        time_limit: Seconds for each policy, over all its chunks.
+        memory_limit: Megabytes for each process.
+        scheduler: The address of a Dask cluster, to use in their place.
+        apart: Whether even one worker is a process of its own.
+    """
 
+    def __init__(
+        self,
+        count: Any = 1,
+        time_limit: Any = None,
+        memory_limit: Any = None,
+        scheduler: str | None = None,
+        apart: bool = False,
+    ) -> None:
+        self.count, self.scheduler = whole("workers", count, 1, MAX_WORKERS), scheduler
+        self._seconds = math.inf if time_limit is None else real("time_limit", time_limit, 0.01)
+        self._megabytes = None if memory_limit is None else real("memory_limit", memory_limit, 1)
+        self._apart = bool(apart or scheduler or time_limit or memory_limit) or self.count > 1
+        self._spent: dict[Team, float] = defaultdict(float)
 
-class Outcome(NamedTuple):
-    chunk: Chunk
-    result: Result | MabnetError
-    warnings: tuple[str, ...] = ()
-
-
-def split(pair: int, runs: range, size: int) -> list[Chunk]:
-    return [Chunk(pair, runs[start : start + size]) for start in range(0, len(runs), size)]
-
-
-def run_chunks(
-    pairs: Sequence[Pair],
-    chunks: Sequence[Chunk],
-    workers: int,
-    scheduler: str | None = None,
-    advance: Callable[[float], None] = lambda runs: None,
-    given_up: Container[int] = (),
-) -> Iterator[Outcome]:
-    """Yield each chunk's outcome as it finishes. Pairs that join `given_up` get no more chunks."""
-    if not chunks:
-        return
-    hint_at_compiling((pairs[chunk.pair], len(chunk.runs)) for chunk in chunks)
-    if workers == 1 and scheduler is None:
+    def play(
+        self,
+        pairs: Sequence[Pair],
+        chunks: Sequence[Chunk],
+        advance: Callable[[float], None] = lambda runs: None,
+    ) -> Generator[Outcome, None, None]:
+        """Yield each chunk's outcome as it finishes. A pair that fails plays no later chunk."""
+        hint_at_compiling((pairs[chunk.pair], len(chunk.runs)) for chunk in chunks)
+        if self._apart and chunks:
+            yield from self._play_apart(pairs, chunks, advance)
+            return
+        failed = set()
         for chunk in chunks:
-            if chunk.pair not in given_up:
-                yield _run(pairs[chunk.pair], chunk, advance)
-        return
+            if chunk.pair not in failed:
+                yield (outcome := play(pairs[chunk.pair], chunk, advance))
+                if isinstance(outcome.result, MabnetError):
+                    failed.add(chunk.pair)
+
+    def _play_apart(
+        self, pairs: Sequence[Pair], chunks: Sequence[Chunk], advance: Callable[[float], None]
+    ) -> Iterator[Outcome]:
+        pool = Cluster(self.scheduler) if self.scheduler else _Local(self.count)
+        work, wake = _Work(chunks), threading.Event()
+        pack = functools.lru_cache(1)(lambda index: _packed(pairs[index]))
+        try:
+            while work.waiting or work.running:
+                wake.clear()
+                finished = work.collect(advance)
+                for outcome in finished.copy():
+                    finished += self._settle(outcome, pairs, work)
+                while len(work.running) < pool.capacity() and work.waiting:
+                    chunk = work.waiting.popleft()
+                    team, payload = pairs[chunk.pair].team, pack(chunk.pair)
+                    if isinstance(payload, PolicyError):
+                        finished.append(Outcome(chunk, payload))
+                        self._settle(finished[-1], pairs, work)
+                        continue
+                    limits = self._seconds, self._spent[team], self._megabytes
+                    order = Order(payload, chunk, team.label, team.whereabouts(None), *limits)
+                    work.running[pool.start(order, wake)] = 0.0
+                yield from finished
+                if work.running:
+                    wake.wait(TICK)
+        except KeyboardInterrupt as interrupt:
+            lines = {pairs[each.order.chunk.pair].team: each.line for each in work.running}
+            for team, line in lines.items():
+                interrupt.add_note(f"policy {team.label} was {team.whereabouts(line)}")
+            raise
+        finally:
+            work.drop(lambda chunk: True)
+            pool.close()
+
+    def _settle(self, outcome: Outcome, pairs: Sequence[Pair], work: "_Work") -> list[Outcome]:
+        """Drop the work that an outcome makes pointless. Returns the failures that follow."""
+        (index, runs), team = outcome.chunk, pairs[outcome.chunk.pair].team
+        self._spent[team] += outcome.seconds
+        if isinstance(outcome.result, MabnetError):  # The failure of an earlier run may yet come.
+            work.drop(lambda chunk: chunk.pair == index and chunk.runs.start > runs.start)
+        if self._spent[team] <= self._seconds:
+            return []
+        late = PolicyError(f"policy {team.label} {OUT_OF_TIME} of {self._seconds:g} s")
+        error = outcome.result if isinstance(outcome.result, MabnetError) else late
+        return [Outcome(each, error) for each in work.drop(lambda c: pairs[c.pair].team is team)]
+
+
+class _Work:
+    """The chunks that are waiting, and those under way with the progress that each has shown."""
+
+    def __init__(self, chunks: Sequence[Chunk]) -> None:
+        self.waiting = deque(chunks)
+        self.running: dict[Attempt | Task, float] = {}
+
+    def collect(self, advance: Callable[[float], None]) -> list[Outcome]:
+        finished = []
+        for attempt, shown in list(self.running.items()):
+            if outcome := attempt.poll():
+                del self.running[attempt]
+                finished.append(outcome)
+            else:
+                self.running[attempt] = attempt.progress
+            advance(self.running.get(attempt, len(attempt.order.chunk.runs)) - shown)
+        return finished
+
+    def drop(self, is_pointless: Callable[[Chunk], bool]) -> list[Chunk]:
+        stopped = [attempt for attempt in self.running if is_pointless(attempt.order.chunk)]
+        for attempt in stopped:
+            del self.running[attempt]
+            attempt.cancel()
+        dropped = [*(each.order.chunk for each in stopped), *filter(is_pointless, self.waiting)]
+        self.waiting = deque(itertools.filterfalse(is_pointless, self.waiting))
+        return dropped
+
+
+class _Local:
+    """This machine, with the methods of `Cluster`. Its workers share the cores' threads."""
+
+    def __init__(self, count: int) -> None:
+        self._count, self._threads = count, max(1, cores() // count)
+
+    def capacity(self) -> int:
+        return self._count
+
+    def start(self, order: Order, wake: threading.Event) -> Attempt:
+        return Attempt(order, wake, self._threads, _LINGER)
+
+    def close(self) -> None:
+        pass
+
+
+def cores() -> int:
+    """Those that this process may use, in a container too."""
     import joblib
 
-    packed: dict[int, bytes] = {}
-    for index in dict.fromkeys(chunk.pair for chunk in chunks):
-        try:
-            packed[index] = cloudpickle.dumps(pairs[index])
-        except Exception as error:
-            reason = f"{pairs[index].team.label} cannot be sent to workers ({error}); use one"
-            yield Outcome(Chunk(index, range(0)), PolicyError(reason))
-    with ExitStack() as stack:
-        if scheduler is not None:
-            stack.enter_context(_connect(scheduler))
-            stack.enter_context(joblib.parallel_config(backend="dask"))
-        pool = joblib.Parallel(
-            -1 if scheduler else workers, return_as="generator_unordered", batch_size=1
-        )
-        calls = (
-            joblib.delayed(_run_packed)(packed[chunk.pair], chunk, __version__)
-            for chunk in chunks
-            if chunk.pair in packed and chunk.pair not in given_up
-        )
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", r"\d+ tasks", UserWarning)  # Said when we stop early.
-            outcomes, unfinished = pool(calls), dict.fromkeys(chunks)
-            try:
-                for outcome in outcomes:
-                    del unfinished[outcome.chunk]
-                    advance(len(outcome.chunk.runs))
-                    yield outcome
-            except KeyboardInterrupt as interrupt:
-                running = [chunk.pair for chunk in unfinished if chunk.pair not in given_up]
-                if not hasattr(interrupt, "__notes__"):  # A worker's own has the very line.
-                    for index in dict.fromkeys(running[:workers]):
-                        interrupt.add_note(pairs[index].team.whereabouts())
-                raise
-            except BrokenExecutor as error:
-                reason = str(error).splitlines()[0]
-                raise MabnetError(f"a worker process died: {reason}") from error
-            finally:
-                outcomes.close()
+    return int(joblib.cpu_count())
 
 
-def _run(pair: Pair, chunk: Chunk, advance: Callable[[float], None] | None = None) -> Outcome:
-    """Our own warnings travel with the outcome, so that the caller gives each of them once."""
-    ours: dict[str, None] = {}
-    with warnings.catch_warnings():
-        show_other = warnings.showwarning
-
-        def collect(message: Any, category: type[Warning], *place: Any) -> None:
-            if issubclass(category, MabnetWarning):
-                ours[str(message)] = None
-            else:
-                show_other(message, category, *place)
-
-        warnings.simplefilter("always", MabnetWarning)
-        warnings.showwarning = collect  # type: ignore[assignment]
-        try:
-            result = simulate(
-                pair.team, pair.scenario, pair.seed, chunk.runs, advance, pair.by_agent
-            )
-            return Outcome(chunk, result, tuple(ours))
-        except KeyboardInterrupt as interrupt:
-            interrupt.add_note(pair.team.whereabouts(interrupt))
-            raise
-        except MabnetError as error:
-            return Outcome(chunk, error)
-        except Exception as error:  # A user's protocol or graph function.
-            reason = f"running {pair.team.label} failed: {error!r}\n{own_traceback(error)}"
-            return Outcome(chunk, PolicyError(reason))
-
-
-def _run_packed(packed: bytes, chunk: Chunk, version: str) -> Outcome:
-    if version != __version__:
-        reason = f"a worker has mabnet {__version__}, not {version}; install the same on all"
-        return Outcome(chunk, MabnetError(reason))
+def _packed(pair: Pair) -> bytes | PolicyError:
     try:
-        pair = cloudpickle.loads(packed)
+        return packed(pair)
     except Exception as error:
-        return Outcome(chunk, PolicyError(f"a worker cannot load the policy: {error!r}"))
-    with beside_a_bar():
-        return _run(pair, chunk)
-
-
-def _connect(scheduler: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise MabnetError(missing_extra("a Dask scheduler", "cluster")) from None
-    try:
-        return Client(scheduler)
-    except (OSError, ValueError) as error:
-        raise MabnetError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+        return PolicyError(
+            f"{pair.team.label} cannot be sent to workers ({error}); use one, without limits"
+        )

@@ -1,0 +1,202 @@
+"""A worker process from the outside, and one chunk's attempt in it.
+
+A pool such as joblib's can neither tell which task ended a worker, nor stop a single one.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from subprocess import PIPE, TimeoutExpired
+from typing import Any, NamedTuple
+
+from mabnet_env.core.errors import PolicyError
+from mabnet_env.core.processes import TICK, Child
+from mabnet_env.presentation.terminal import relay
+from mabnet_env.running.chunks import Chunk, Outcome
+from mabnet_env.running.serving import START
+
+OUT_OF_TIME = "passed its time limit"
+_THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+_LONGEST_TICK = 1.0  # A longer gap means that we were suspended, which is no policy's time.
+_KILLED = -getattr(signal, "SIGKILL", 9)
+
+
+class Order(NamedTuple):
+    """A chunk of a packed pair, with the policy's label and place, and its limits.
+
+    Attributes:
+        seconds: The policy's time limit, of which it has used `spent`.
+    """
+
+    packed: bytes
+    chunk: Chunk
+    label: str
+    place: str
+    seconds: float
+    spent: float
+    megabytes: float | None
+
+
+class Worker:
+    """Between chunks it waits among the idle ones, which spares the next its start."""
+
+    _idle: dict["Worker", threading.Timer] = {}  # noqa: RUF012
+
+    def __init__(self, threads: int | None) -> None:
+        counts = {f"{name}_NUM_THREADS": str(threads) for name in _THREAD_COUNTS if threads}
+        self.threads, self.wake = threads, threading.Event()
+        self.child = Child(
+            START, stdin=PIPE, stdout=PIPE, env=counts | os.environ, start_new_session=True
+        )
+        self.replies: queue.Queue[tuple[str, Any]] = queue.Queue(1000)
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    @classmethod
+    def take(cls, threads: int | None) -> "Worker":
+        for worker in list(cls._idle):
+            if worker.threads == threads and (timer := cls._idle.pop(worker, None)):
+                timer.cancel()
+                return worker
+        return cls(threads)
+
+    @classmethod
+    def stop_idle(cls, *workers: "Worker") -> None:
+        """These, or all. Closing its input lets a worker tidy up."""
+        leaving = [w for w in workers or list(cls._idle) if cls._idle.pop(w, None)]
+        for worker in leaving:
+            worker._close_input()
+        for worker in leaving:
+            with suppress(TimeoutExpired):
+                worker.child.process.wait(2)
+            worker.kill()
+
+    def rest(self, seconds: float) -> None:
+        timer = self._idle[self] = threading.Timer(seconds, self.stop_idle, [self])
+        timer.daemon = True
+        timer.start()
+
+    def send(self, message: object) -> None:
+        """From a thread, since a worker that is still starting does not read."""
+
+        def write(pipe: Any) -> None:
+            with suppress(OSError, ValueError):
+                pipe.write(pickle.dumps(message))
+                pipe.flush()
+
+        threading.Thread(target=write, args=[self.child.process.stdin], daemon=True).start()
+
+    def kill(self) -> None:
+        self.child.kill()
+        self._close_input()
+        with suppress(queue.Empty):  # The reader may be waiting for room.
+            while True:
+                self.replies.get_nowait()
+
+    def has_ended(self) -> bool:
+        """And all that it sent has been taken."""
+        if self.child.process.poll() is None:
+            return False
+        self.child.kill()
+        self._reader.join(TICK)
+        return self.replies.empty()
+
+    def _close_input(self) -> None:
+        with suppress(OSError):
+            self.child.process.stdin.close()  # type: ignore[union-attr]
+
+    def _read(self) -> None:
+        with self.child.process.stdout as pipe, suppress(Exception):  # type: ignore[union-attr]
+            while True:
+                self.replies.put(pickle.load(pipe))
+                self.wake.set()
+        self.wake.set()
+
+
+atexit.register(Worker.stop_idle)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=Worker._idle.clear)
+
+
+class Attempt:
+    """It sets `wake` when there is news. The worker then rests for `linger` seconds.
+
+    Attributes:
+        progress: The runs played so far.
+        line: Where the user's code was last seen.
+    """
+
+    def __init__(
+        self, order: Order, wake: threading.Event, threads: int | None, linger: float
+    ) -> None:
+        self.order, self._wake, self._threads, self._linger = order, wake, threads, linger
+        self._may_retry = True
+        self._begin()
+
+    def _begin(self) -> None:
+        self.progress, self._seconds = 0.0, 0.0
+        self.line: str | None = None
+        self._is_loaded = self._is_compiling = False
+        self._polled = self._measured = time.monotonic()
+        self._worker = Worker.take(self._threads)
+        self._worker.wake = self._wake
+        self._worker.send((self.order.packed, self.order.chunk, os.getcwd(), sys.path.copy()))
+
+    def poll(self) -> Outcome | None:
+        now, order = time.monotonic(), self.order
+        if self._is_loaded and not self._is_compiling:
+            self._seconds += min(now - self._polled, _LONGEST_TICK)
+        self._polled = now
+        if outcome := self._take_news():
+            self._worker.rest(self._linger)
+            return outcome._replace(seconds=self._seconds)
+        child = self._worker.child
+        if self._worker.has_ended():
+            # The system or a person may have killed it for another's fault, or while it was idle.
+            is_killed = child.process.returncode == _KILLED
+            if self._may_retry and (is_killed or not self._is_loaded):
+                self._may_retry = False
+                self.cancel()
+                self._begin()
+                return None
+            hint = ", as when memory runs out" * is_killed
+            return self._failure(f"ended its process ({child.ending()}{hint})")
+        if order.spent + self._seconds > order.seconds:
+            return self._failure(f"{OUT_OF_TIME} of {order.seconds:g} s")
+        if self._is_loaded and now - self._measured >= TICK:
+            self._measured = now
+            if excess := child.memory_excess(order.megabytes):
+                return self._failure(excess)
+        return None
+
+    def cancel(self) -> None:
+        self._worker.kill()
+
+    def _take_news(self) -> Outcome | None:
+        replies = self._worker.replies
+        for _ in range(replies.qsize()):
+            match replies.get():
+                case "outcome", outcome:
+                    return outcome  # type: ignore[no-any-return]
+                case "loaded", _:
+                    self._is_loaded = True
+                case "compiling", is_compiling:
+                    self._is_compiling = is_compiling
+                case "progress", (progress, line):
+                    self.progress, self.line = progress, line
+                case name, text:
+                    relay(text, getattr(sys, name))
+        return None
+
+    def _failure(self, what: str) -> Outcome:
+        self.cancel()
+        order, runs = self.order, self.order.chunk.runs
+        place = f"last seen at {self.line}" if self.line else order.place
+        reason = f"policy {order.label} {what} in runs {runs[0]} to {runs[-1]}; it was {place}"
+        return Outcome(order.chunk, PolicyError(reason), seconds=self._seconds)
