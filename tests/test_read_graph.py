@@ -221,7 +221,7 @@ def test_gml_with_repeated_labels_and_parallel_edges(read):
         ("5 4\n0 1\n1 2\n2 3\n3 4", "line 1.*counts of nodes", {"skip_rows": 1}, 4),
         ("0,7,1\n1,7,2\n2,7,3\n3,1,2", "columns='2,3'", {"columns": "2,3"}, 4),
         ("from,to\nEU,NA\nAS,NA", "line 2.*'NA'", {"format": "edgelist"}, 2),
-        ("4 4 2\n2 1 7\n3 1 7", "size line", {"skip_rows": 1}, 2),
+        ("4 4 2\n2 1 7\n3 1 7", "size line", {"format": "mtx"}, 2),
         ("#cats,#dogs\npets,#dogs", "line 1.*comments=", {"comments": False}, 2),
         ("ward,caller,callee\n9,1,2\n9,2,3", "columns=", {"columns": "caller,callee"}, 2),
     ],

@@ -11,7 +11,7 @@ from mabnet_env.core.limits import MAX_PADDED_BYTES, MAX_ROUNDS, MAX_TRANSIT_BYT
 from mabnet_env.core.specs import check_arguments
 from mabnet_env.engine import conditions
 from mabnet_env.engine.protocol_checks import check_for_leaks, measure_protocol
-from mabnet_env.files.contacts import is_contact_graph
+from mabnet_env.files.graph_formats.contacts import is_contact_graph
 from mabnet_env.problem.arms import as_arms
 from mabnet_env.problem.graphs import DEFAULT_GRAPH, as_graph_source
 from mabnet_env.problem.schedules import as_schedule, is_same_file, read_if_file

@@ -4,29 +4,27 @@ import os
 import re
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import networkx as nx
 
 from mabnet_env.core.checks import flag
 from mabnet_env.core.errors import MabnetError, show, unknown
-from mabnet_env.files.adjacency_list import read_adjacency_list
-from mabnet_env.files.comments import settle_comments, stated_directions
-from mabnet_env.files.contacts import PERIOD, ROUNDS, looks_like_contacts, read_contacts
-from mabnet_env.files.delimited import Delimited, Row
-from mabnet_env.files.edge_list import read_edge_list, without_arrows
-from mabnet_env.files.ends import is_known
-from mabnet_env.files.gexf import read_gexf
-from mabnet_env.files.gml import read_gml
-from mabnet_env.files.graphml import read_graphml
-from mabnet_env.files.listing import Listing
-from mabnet_env.files.matrix import read_matrix
-from mabnet_env.files.matrix_market import read_matrix_market
-from mabnet_env.files.node_link import read_node_link
-from mabnet_env.files.pajek import read_pajek
-from mabnet_env.files.sif import read_sif
+from mabnet_env.files.graph_formats.any_table import Options, read_table
+from mabnet_env.files.graph_formats.comments import stated_directions
+from mabnet_env.files.graph_formats.contacts import (
+    PERIOD,
+    ROUNDS,
+)
+from mabnet_env.files.graph_formats.gexf import read_gexf
+from mabnet_env.files.graph_formats.gml import read_gml
+from mabnet_env.files.graph_formats.graphml import read_graphml
+from mabnet_env.files.graph_formats.listing import Listing
+from mabnet_env.files.graph_formats.matrix_market import read_matrix_market
+from mabnet_env.files.graph_formats.node_link import read_node_link
+from mabnet_env.files.graph_formats.pajek import read_pajek
+from mabnet_env.files.graph_formats.sif import read_sif
 from mabnet_env.files.source import Source, opened
-from mabnet_env.files.table import Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -102,13 +100,8 @@ def read_graph(
         elif kind == "mtx":
             listing = read_matrix_market(source.text, bipartite)
         else:
-            if source.is_frame:
-                header, comments = True, False
-            rows = settle_comments(list(Delimited(source, delimiter, skip_rows)), comments)
-            top_is_clear = skip_rows is not None
-            kind, listing = _read_rows(
-                rows, kind, header, top_is_clear, columns, time_step, bipartite
-            )
+            options = Options(delimiter, header, columns, skip_rows, comments, time_step, bipartite)
+            kind, listing = read_table(source, kind, options)
         if time_step is not None and kind != "contacts":
             raise MabnetError("time_step=... is for a contact list; add format='contacts'")
         if bipartite and kind not in ("edgelist", "mtx"):
@@ -133,43 +126,6 @@ def _tell_format(source: Source) -> str | None:
     if kind not in (None, *FORMATS):
         raise MabnetError(f"the {kind} format is not read; save the graph as GraphML or GML")
     return kind
-
-
-def _read_rows(
-    rows: list[Row],
-    kind: str | None,
-    header: bool | None,
-    top_is_clear: bool,
-    columns: Any,
-    time_step: float | None,
-    bipartite: bool | None,
-) -> tuple[str, Listing]:
-    content = [row for row in rows if not row.is_comment]
-    if not content:
-        raise MabnetError("it holds no edges or nodes")
-    remarks = [row for row in rows if row.line < content[0].line]
-    could_be_matrix = not (kind or columns or bipartite) and time_step is None
-    if kind == "adjlist":
-        listing = read_adjacency_list([row.cells for row in content])
-    elif matrix := (could_be_matrix or kind == "matrix") and read_matrix(content, bool(kind)):
-        kind, listing = "matrix", matrix
-    else:
-        bare, arrows = without_arrows(rows)
-        lone_cells = False if kind == "contacts" else top_is_clear or None
-        table = Table(bare, is_known, header, lone_cells)
-        if not (kind or columns) and (time_step is not None or looks_like_contacts(table)):
-            kind = "contacts"
-            table.notes.append("read its rows as `t i j` (format='edgelist' if they have no times)")
-        if kind == "contacts":
-            listing = read_contacts(table, columns, time_step)
-        else:
-            listing = read_edge_list(table, columns, bipartite, bool(kind), top_is_clear)
-        listing.notes[:0], remarks = table.notes, table.remarks
-        listing.directed = listing.directed if arrows is None else arrows
-    listing.remarks = [" ".join(row.cells) for row in remarks]
-    if len(content) < len(rows):
-        listing.notes.insert(0, f"comment lines skipped: {len(rows) - len(content):,}")
-    return kind or "edgelist", listing
 
 
 def _check_nodes(listing: Listing) -> None:

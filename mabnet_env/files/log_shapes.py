@@ -5,8 +5,8 @@ import string
 from collections.abc import Mapping, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.columns import Column, Kind, Role, assign, find, listed, pattern_of
-from mabnet_env.files.table import Table
+from mabnet_env.files.tables.columns import Column, Kind, Role, assign, find, listed, pattern_of
+from mabnet_env.files.tables.table import Table
 
 _COUNT = "(?:n|num|number|numberof|total)?"
 ARM = Role(
@@ -48,34 +48,40 @@ def is_known(heading: str) -> bool:
 
 def arm_columns(table: Table, columns: object, limits: tuple[float, float]) -> list[Column] | None:
     """The arms of a table with a column per arm, if the user or the evidence says it is one."""
-    arms = [c for c in table.columns if (c.values or c.heading) and not _labels_rows(table, c)]
-    if columns is not None:
-        chosen = arms if columns == "all" else [find(c, table.columns) for c in listed(columns)]
-        if not chosen or len(set(chosen)) < len(chosen):
-            raise MabnetError(f"columns must name each arm's column once, not {show(columns)}")
-        return chosen
-    if len(arms) < 2 or not all(column.is_numeric for column in arms):
-        return None
-    if any(role.among(arms) for role in (REWARD, MEAN, TRIALS, SUCCESSES, _NO_REWARD)):
-        return None
-    are_alike = len({pattern_of(column.heading.casefold()) for column in arms}) == 1
-    if table.is_named and are_alike and all(len(column.heading) > 1 for column in arms):
-        return arms
-    if not all(limits[0] <= number <= limits[1] for column in arms for number in column.numbers):
-        return None
-    if any(not _ALSO_AN_ARMS_NAME.among([column]) for column in ARM.among(arms)):
-        return None
-    vary = all(c.kind is Kind.FRACTION and 2 * len(c.values) > min(len(c.cells), 40) for c in arms)
-    if table.is_named and (vary or "".join(c.name for c in arms) in string.ascii_lowercase):
-        return arms
-    is_binary = limits == (0, 1) and all(c.kind is Kind.WHOLE for c in arms) and not ARM.among(arms)
-    return arms if (vary or is_binary) and 2 < len(arms) < len(table.sample) else None
+    arms = _unlabelled(table)
+    if columns is None:
+        return arms if _are_arms(table, arms, limits) else None
+    chosen = arms if columns == "all" else [find(each, table.columns) for each in listed(columns)]
+    if not chosen or len(set(chosen)) < len(chosen):
+        raise MabnetError(f"columns must name each arm's column once, not {show(columns)}")
+    return chosen
+
+
+def _are_arms(table: Table, columns: Sequence[Column], limits: tuple[float, float]) -> bool:
+    """No column may have a role, and all must be alike: in their headings, or in their values."""
+    if len(columns) < 2 or not all(column.is_numeric for column in columns):
+        return False
+    if any(role.among(columns) for role in (REWARD, MEAN, TRIALS, SUCCESSES, _NO_REWARD)):
+        return False
+    if any(map(_names_arms, columns)):
+        return False
+    names = [column.name for column in columns]
+    is_series = len({pattern_of(column.heading.casefold()) for column in columns}) == 1
+    if table.is_named and is_series and min(map(len, names)) > 1:  # Ad 1, Ad 2.
+        return True
+    if not all(limits[0] <= number <= limits[1] for c in columns for number in c.numbers):
+        return False
+    are_measured = all(map(_is_measured, columns))
+    if table.is_named and (are_measured or "".join(names) in string.ascii_lowercase):
+        return True
+    are_binary = limits == (0, 1) and all(column.kind is Kind.WHOLE for column in columns)
+    is_tall = 2 < len(columns) < len(table.sample)  # Two columns could be an arm and a reward.
+    return is_tall and (are_measured or (are_binary and not ARM.among(columns)))
 
 
 def find_roles(table: Table, given: Mapping[str, Column]) -> dict[str, Column]:
     """Besides `arm`: `reward` and perhaps `count`; `mean`; `trials` and `successes`; or `value`."""
-    free = [column for column in table.columns if column not in given.values()]
-    free = [column for column in free if column is not table.row_names]
+    free = [c for c in table.columns if c not in (*given.values(), table.row_names)]
     roles = _roles(free, set(given))
     named_arms = ARM.among(free)
     numbers = [c for c in free if c.is_numeric and c not in named_arms]
@@ -83,18 +89,24 @@ def find_roles(table: Table, given: Mapping[str, Column]) -> dict[str, Column]:
     if found is None or (VALUE in roles and not _is_reward(found["value"], named_arms)):
         missing = [role for role in roles if role.name not in given and len(role.among(free)) != 1]
         raise _doubt(table, missing[0] if missing and roles != [VALUE] else None)
+    return _find_arm(table, found) | found
+
+
+def _find_arm(table: Table, found: Mapping[str, Column]) -> dict[str, Column]:
+    """Nothing, if it is known already, or if no column is left and so the rows are the arms."""
     rest = [c for c in table.columns if c not in found.values() and (c.values or c.heading)]
     rest = [c for c in rest if c is not table.row_names or not c.is_numeric] or rest
-    if not (rest or "arm" in given or "reward" in found):
-        return found  # The rows are the arms.
+    if "arm" in found or not (rest or "reward" in found):
+        return {}
     if "reward" in found:
-        able = [c for c in rest if len(rest) == 1 and not _OCCASION.among([c])]
+        able = [c for c in rest if len(rest) == 1 and not _OCCASION.is_called(c.heading)]
     else:
         able = [column for column in rest if not column.is_numeric] or rest
-    arm = assign(rest, [ARM], given, able.__contains__)
-    if arm is None or ("arm" not in given and _holds_rewards(arm["arm"])):
-        raise _doubt(table, None if arm else ARM)
-    return arm | found
+    if not (arm := assign(rest, [ARM], {}, able.__contains__)):
+        raise _doubt(table, ARM)
+    if _is_measured(arm["arm"]) and not _names_arms(arm["arm"]):
+        raise _doubt(table, None)
+    return arm
 
 
 def _roles(free: Sequence[Column], given: set[str]) -> list[Role]:
@@ -132,19 +144,27 @@ def _is_reward(value: Column, arms: Sequence[Column]) -> bool:
     return not (is_twin or _NO_REWARD.among([value]) or TRIALS.among([value]))
 
 
-def _holds_rewards(arm: Column) -> bool:
-    is_named = ARM.among([arm]) and not _ALSO_AN_ARMS_NAME.among([arm])
-    return arm.kind is Kind.FRACTION and not (is_named or arm.repeats)
+def _names_arms(column: Column) -> bool:
+    return ARM.is_called(column.heading) and not _ALSO_AN_ARMS_NAME.is_called(column.heading)
 
 
-def _labels_rows(table: Table, column: Column) -> bool:
-    is_counter = column.counts_rows and len(column.cells) > 2 and not ARM.among([column])
-    if column is table.row_names:
-        return column.kind is not Kind.TEXT
-    has_digit = bool(re.search(r"\d", column.heading))  # As in "Day 1", an arm's name.
-    return column.kind is Kind.DATE or (
-        bool(_ROW_LABEL.among([column])) and not has_digit and (is_counter or column.index == 0)
-    )
+def _is_measured(column: Column) -> bool:
+    """Whether it holds many different fractions, as rewards may and the names of arms do not."""
+    return column.kind is Kind.FRACTION and 2 * len(column.values) > min(len(column.cells), 40)
+
+
+def _unlabelled(table: Table) -> list[Column]:
+    """The columns but those that only label the rows: by a number, a date, a round or a user."""
+
+    def labels_rows(column: Column) -> bool:
+        if column is table.row_names:
+            return column.kind is not Kind.TEXT
+        is_called_so = _ROW_LABEL.is_called(column.heading) and column.name.isalpha()  # Not Day 1.
+        return column.kind is Kind.DATE or (
+            is_called_so and (column.counts_rows or not column.index)
+        )
+
+    return [c for c in table.columns if (c.values or c.heading) and not labels_rows(c)]
 
 
 def _doubt(table: Table, role: Role | None) -> MabnetError:
@@ -155,7 +175,7 @@ def _doubt(table: Table, role: Role | None) -> MabnetError:
         )
     what = f"which is the {role.name} column" if role else "what its columns hold"
     ways = "name them with arm=... and reward=..., mean=..., or trials=... and successes=..."
-    numeric = [column for column in table.columns if not _labels_rows(table, column)]
+    numeric = _unlabelled(table)
     if len(numeric) > 1 and all(column.is_numeric for column in numeric) and not role:
         ways = f"if it has a column per arm, pass columns='all'; otherwise {ways}"
     elif sum(column.is_numeric for column in numeric) > 1 and not role:

@@ -7,10 +7,10 @@ import numpy as np
 
 from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.core.limits import require_memory
-from mabnet_env.files.columns import Column, is_total
-from mabnet_env.files.delimited import Row
-from mabnet_env.files.numbers import MISSING, any_number, in_order, read_column
-from mabnet_env.files.table import Table
+from mabnet_env.files.tables.columns import Column, is_total
+from mabnet_env.files.tables.delimited import Row
+from mabnet_env.files.tables.numbers import MISSING, any_number, in_order, read_column
+from mabnet_env.files.tables.table import Table
 
 Names = tuple[str, ...]
 Found = tuple[Names, np.ndarray, tuple[np.ndarray, ...] | None]
@@ -44,16 +44,12 @@ class Cells:
             self.lines.append(last.line)
             for role, column in columns.items():
                 self.by_role[role].append(column.of(last))
-        ends = {0: table.sample[0], len(self.lines) - 1: last} if len(self.lines) > 2 else {}
-        labels = {
-            k: self.by_role["arm"][k] or row.cells[0] if "arm" in columns else row.cells[0]
-            for k, row in ends.items()
-        }
-        self.totals = {
-            k: label
-            for k, label in labels.items()
-            if is_total(label) and self.by_role.get("arm", []).count(label) < 2
-        }
+        self.totals: dict[int, str] = {}
+        arms = self.by_role.get("arm", [])
+        for index, row in ((0, table.sample[0]), (len(self.lines) - 1, last)):
+            label = (arms and arms[index]) or row.cells[0]
+            if len(self.lines) > 2 and is_total(label) and arms.count(label) < 2:
+                self.totals[index] = label
 
     def _check_extra_cells(self, row: Row, width: int) -> None:
         """They may come from a decimal comma, or from a name that holds the delimiter."""

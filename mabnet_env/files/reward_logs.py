@@ -10,12 +10,12 @@ import numpy as np
 from mabnet_env.core.checks import flag, real
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.files import log_shapes
-from mabnet_env.files.columns import find, listed, plain_name
-from mabnet_env.files.delimited import Delimited, Row
 from mabnet_env.files.log_values import Cells, from_columns, from_counts, from_values
-from mabnet_env.files.numbers import is_number
 from mabnet_env.files.source import opened
-from mabnet_env.files.table import Table
+from mabnet_env.files.tables.columns import find, listed, plain_name
+from mabnet_env.files.tables.delimited import Delimited, Row
+from mabnet_env.files.tables.numbers import is_number
+from mabnet_env.files.tables.table import Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -89,24 +89,19 @@ def read_arms(
     wanted = {plain_name(str(name)) for name in [*given.values(), *listed(columns or ())]}
 
     def is_known(heading: str) -> bool:
-        return log_shapes.is_known(heading) or (
-            plain_name(heading) in wanted and not is_number(heading)
-        )
+        return log_shapes.is_known(heading) or plain_name(heading) in wanted
 
     with opened(path, encoding) as source:
         rows = Delimited(source, delimiter, skip_rows)
-        table = Table(map(_settle_comment, rows), is_known, source.is_frame or header)
-        arms = None if given else log_shapes.arm_columns(table, columns, limits)
-        if arms:
-            cells = Cells(
-                table, {str(column.index): column for column in arms}, rows.delimiter, decimal
-            )
+        table = Table(map(_settle_comment, rows), is_known, header, source.is_frame)
+        if arms := None if given else log_shapes.arm_columns(table, columns, limits):
+            by_position = {str(column.index): column for column in arms}
+            cells = Cells(table, by_position, rows.delimiter, decimal)
             names, means, samples = from_columns(cells, limits, source.notes)
             shape = f"a column per arm, with {len(cells.lines):,} rows"
         else:
-            roles = log_shapes.find_roles(
-                table, {p: find(c, table.columns) for p, c in given.items()}
-            )
+            chosen = {role: find(name, table.columns) for role, name in given.items()}
+            roles = log_shapes.find_roles(table, chosen)
             cells = Cells(table, roles, rows.delimiter, decimal, given.keys())
             if "trials" in roles:
                 (names, means), samples = from_counts(cells, source.notes), None

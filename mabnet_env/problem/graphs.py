@@ -13,7 +13,7 @@ from scipy import sparse
 from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.core.specs import build
 from mabnet_env.core.streams import Purpose, run_generator
-from mabnet_env.files.contacts import is_contact_graph
+from mabnet_env.files.graph_formats.contacts import is_contact_graph
 from mabnet_env.files.graphs import read_graph
 from mabnet_env.files.source import is_frame
 from mabnet_env.files.text import names_a_file

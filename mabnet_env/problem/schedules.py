@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from mabnet_env.core.errors import MabnetError, show, unknown
-from mabnet_env.files.contacts import PERIOD, ROUNDS, is_contact_graph
+from mabnet_env.files.graph_formats.contacts import PERIOD, ROUNDS, is_contact_graph
 from mabnet_env.files.graphs import read_graph
 from mabnet_env.files.source import is_frame
 from mabnet_env.files.text import names_a_file

@@ -17,7 +17,7 @@ from mabnet_env.core.specs import check_arguments, format_spec
 from mabnet_env.core.streams import as_seed
 from mabnet_env.core.version import __version__
 from mabnet_env.engine.scenario import Scenario
-from mabnet_env.files.contacts import is_contact_graph
+from mabnet_env.files.graph_formats.contacts import is_contact_graph
 from mabnet_env.files.graphs import read_graph
 from mabnet_env.files.reward_logs import read_arms
 from mabnet_env.files.source import is_frame

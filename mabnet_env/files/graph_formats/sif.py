@@ -1,8 +1,8 @@
 """Cytoscape's simple interaction format: a node, a relation, and the nodes so related to it."""
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.adjacency_list import read_adjacency_list
-from mabnet_env.files.listing import Listing
+from mabnet_env.files.graph_formats.adjacency_list import read_adjacency_list
+from mabnet_env.files.graph_formats.listing import Listing
 
 
 def read_sif(text: str) -> Listing:

@@ -6,8 +6,13 @@ from typing import NamedTuple
 
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.limits import MAX_AGENTS
-from mabnet_env.files.listing import Listing, from_matrix, only_network, with_directions
-from mabnet_env.files.numbers import any_number
+from mabnet_env.files.graph_formats.listing import (
+    Listing,
+    from_matrix,
+    only_network,
+    with_directions,
+)
+from mabnet_env.files.tables.numbers import any_number
 
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 # A project's other objects, which describe the nodes. Each has a *Vertices line of its own.

@@ -3,8 +3,13 @@
 from xml.etree.ElementTree import Element
 
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.files.listing import Listing, drop_groups, only_network, with_directions
-from mabnet_env.files.xml_graphs import nodes_and_edges, parse_xml, required, says
+from mabnet_env.files.graph_formats.listing import (
+    Listing,
+    drop_groups,
+    only_network,
+    with_directions,
+)
+from mabnet_env.files.graph_formats.xml_graphs import nodes_and_edges, parse_xml, required, says
 
 
 def read_graphml(text: str) -> Listing:

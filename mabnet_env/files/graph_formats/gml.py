@@ -6,7 +6,13 @@ from collections.abc import Hashable
 from typing import Any
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.listing import Listing, add_node, drop_groups, only_network, with_directions
+from mabnet_env.files.graph_formats.listing import (
+    Listing,
+    add_node,
+    drop_groups,
+    only_network,
+    with_directions,
+)
 from mabnet_env.files.text import check_depth
 
 Entries = dict[str, list[Any]]

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.listing import Listing, add_node
+from mabnet_env.files.graph_formats.listing import Listing, add_node
 from mabnet_env.files.text import check_depth
 
 

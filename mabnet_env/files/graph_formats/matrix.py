@@ -3,11 +3,12 @@
 from collections.abc import Hashable, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.columns import Column, is_total
-from mabnet_env.files.delimited import Row
-from mabnet_env.files.ends import is_known
-from mabnet_env.files.listing import Listing, add_node, from_matrix
-from mabnet_env.files.numbers import any_number, as_integers, is_number
+from mabnet_env.files.graph_formats.ends import SOURCE, TARGET, is_known
+from mabnet_env.files.graph_formats.listing import Listing, add_node, from_matrix
+from mabnet_env.files.tables.columns import Column, is_total
+from mabnet_env.files.tables.delimited import Row
+from mabnet_env.files.tables.numbers import any_number, as_integers, is_number
+from mabnet_env.files.tables.table import Table
 
 _MOST_TITLES = 10
 
@@ -28,6 +29,20 @@ def read_matrix(rows: Sequence[Row], stated: bool) -> Listing | None:
             "adjacency matrix must be square, with the same names above and beside it if it has any"
         )
     return None
+
+
+def refuse_damaged_matrix(table: Table) -> None:
+    """One that is not square would pass for edges with weights."""
+    first, *others = table.columns
+    if len(others) < 2 or (SOURCE.among(table.columns) and TARGET.among(table.columns)):
+        return
+    if table.is_named and len({column.heading for column in others} & first.values.keys()) > 1:
+        raise table.doubt("it heads a matrix, but the names above and beside it differ")
+    is_binary = len(first.cells) > 1 and all({*c.cells[1:]} <= {"0", "1"} for c in others)
+    if is_binary and (len(others) > 2 or (len(first.cells) > 2 and {*first.cells} <= {"0", "1"})):
+        raise table.doubt("it looks like a matrix, but the table is not square")
+    if not table.header and min(len(row.cells) for row in table.sample) > 4:
+        raise table.doubt("if it is a matrix, it is not square; if edges, name their columns=...")
 
 
 def _labelled(rows: Sequence[Row]) -> Listing | None:

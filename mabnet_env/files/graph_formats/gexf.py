@@ -1,7 +1,7 @@
 """GEXF, the format of Gephi."""
 
-from mabnet_env.files.listing import Listing, only_network, with_directions
-from mabnet_env.files.xml_graphs import nodes_and_edges, parse_xml, says
+from mabnet_env.files.graph_formats.listing import Listing, only_network, with_directions
+from mabnet_env.files.graph_formats.xml_graphs import nodes_and_edges, parse_xml, says
 
 
 def read_gexf(text: str) -> Listing:

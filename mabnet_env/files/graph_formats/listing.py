@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.numbers import in_order
+from mabnet_env.files.tables.numbers import in_order
 
 T = TypeVar("T")
 
@@ -54,17 +54,6 @@ def from_names(names: Sequence[str], edges: Iterable[tuple[str, str]]) -> Listin
     if twins := [name for name in names if by_case.setdefault(name.casefold(), name) != name]:
         example = f"{show(by_case[twins[0].casefold()])} and {show(twins[0])}"
         listing.notes.append(f"kept apart names that differ only in case, such as {example}")
-    return listing
-
-
-def from_sides(
-    left: Sequence[str], right: Sequence[str], edges: Iterable[tuple[str, str]]
-) -> Listing:
-    """A bipartite graph in which each side has its own ids, named as "left 1" and "right 1"."""
-    (ones, one), (others, other) = in_order(left), in_order(right)
-    names = [*(f"left {node}" for node in ones), *(f"right {node}" for node in others)]
-    listing = from_names(names, [(f"left {one[a]}", f"right {other[b]}") for a, b in edges])
-    listing.notes.append(f"bipartite, with sides of {len(ones):,} and {len(others):,} nodes")
     return listing
 
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from mabnet_env.core.errors import MabnetError, show, unknown
-from mabnet_env.files.delimited import Row
-from mabnet_env.files.numbers import MISSING, any_number, read_date
+from mabnet_env.files.tables.delimited import Row
+from mabnet_env.files.tables.numbers import MISSING, any_number, read_date
 
 _ENOUGH = 200  # Different values, to tell a column's kind by.
 
@@ -79,16 +79,11 @@ class Role(NamedTuple):
         return re.fullmatch(self.usual, plain_name(heading)) is not None
 
     def among(self, columns: Iterable[Column]) -> list[Column]:
-        """Of an id and a name for one thing, the first serves."""
-        found: dict[str, Column] = {}
-        for column in columns:
-            if self.is_called(column.heading):
-                stem = re.sub("(?<=.)(?:id|name|label)$", "", column.name)
-                is_twin = stem in found and found[stem].name != column.name
-                found.setdefault(
-                    stem if is_twin or stem not in found else str(column.index), column
-                )
-        return list(found.values())
+        """Of an id and a name for one thing, as `from_id` and `from_name`, the first serves."""
+        found = [column for column in columns if self.is_called(column.heading)]
+        names = {column.name for column in found}
+        things = {re.sub("(?<=.)(?:id|name|label)$", "", name) for name in names}
+        return found[:1] if len(things) == 1 and len(names) == len(found) else found
 
 
 def assign(
@@ -119,7 +114,7 @@ def assign(
         if len(able) != len(left):
             return None
         found |= dict(zip(left, able, strict=True))
-    return {role.name: found[role.name] for role in roles}
+    return {role.name: found[role.name] for role in roles} | dict(given)
 
 
 def find(wanted: object, columns: Sequence[Column]) -> Column:

@@ -10,12 +10,12 @@ import networkx as nx
 from mabnet_env.core.checks import real
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.limits import MAX_ROUNDS
-from mabnet_env.files import ends
-from mabnet_env.files.columns import Column, Kind, Role, assign, find, listed
-from mabnet_env.files.delimited import Row
-from mabnet_env.files.listing import Listing, from_names
-from mabnet_env.files.numbers import read_date
-from mabnet_env.files.table import Table
+from mabnet_env.files.graph_formats import ends
+from mabnet_env.files.graph_formats.listing import Listing, from_names
+from mabnet_env.files.tables.columns import Column, Kind, Role, assign, find, listed
+from mabnet_env.files.tables.delimited import Row
+from mabnet_env.files.tables.numbers import read_date
+from mabnet_env.files.tables.table import Table
 
 # The attributes that keep the times: of the graph, and of each edge.
 PERIOD, ROUNDS = "contact_period", "contact_rounds"
@@ -50,7 +50,7 @@ def looks_like_contacts(table: Table) -> bool:
         and unlike
         and (is_sorted or len(times.cells) >= ends.ENOUGH_ROWS)
         and ends.shared((one, other)) >= 0.5
-        and ends.loops((one, other)) < len(times.cells) / 200
+        and not ends.has_loops((one, other))
     )
 
 

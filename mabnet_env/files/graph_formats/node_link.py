@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.listing import Listing, add_node, only_network, with_directions
+from mabnet_env.files.graph_formats.listing import Listing, add_node, only_network, with_directions
 from mabnet_env.files.text import check_depth
 
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.delimited import Row
-from mabnet_env.files.ends import is_known
-from mabnet_env.files.numbers import is_number
+from mabnet_env.files.graph_formats.ends import is_known
+from mabnet_env.files.tables.delimited import Row
+from mabnet_env.files.tables.numbers import is_number
 
 _UNDIRECTED = r"\b(?:un|non.?|not )directed\b|\bdirected\W+(?:false|no|0)\b|^%\s*sym\b"
 _DIRECTED = r"\bdirected\b(?! by)|\bdigraph\b|^%\s*asym\b"

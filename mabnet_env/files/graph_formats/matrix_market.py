@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.limits import MAX_AGENTS
-from mabnet_env.files.listing import Listing, from_matrix, from_sides
+from mabnet_env.files.graph_formats.bipartite import from_sides
+from mabnet_env.files.graph_formats.listing import Listing, from_matrix
 
 _SIZE = re.compile(r"\d{1,18}(?:\s+\d{1,18}){1,2}")
 _VALUE = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)

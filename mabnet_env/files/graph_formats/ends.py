@@ -1,0 +1,134 @@
+"""Which two columns of a table hold the ends of its edges."""
+
+import itertools
+import operator
+from collections.abc import Sequence
+
+from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.tables.columns import Column, Kind, Role, as_option, assign, find, listed
+from mabnet_env.files.tables.table import Table
+
+_NODE = r"(?:n|node|vertex|agent|user|id|nid|nodeid|name|label)"
+SOURCE = Role(
+    "source",
+    rf"{_NODE}?(?:source|src|from|origin|sender|tail){_NODE}?|{_NODE}(?:1|a|u|i|start)|start{_NODE}",
+)
+TARGET = Role(
+    "target",
+    rf"{_NODE}?(?:target|tgt|dst|dest|destination|to|receiver|head){_NODE}?|{_NODE}(?:2|b|v|j|end)"
+    rf"|end{_NODE}",
+)
+TIME = Role("time", r"t|ts|.*time.*|date|day|year|round|step")
+DETAIL = Role("detail", "w|weights?|cost|distance|length|value|capacity|count|strength|type|label")
+_START, _END = Role("start", "start"), Role("end", "end")  # Of an edge, or of a span of time.
+_NODE_KINDS = (Kind.WHOLE, Kind.TEXT)
+ENOUGH_ROWS = 20  # For shared values to be more than chance.
+
+Pair = tuple[Column, Column]
+
+
+def is_known(heading: str) -> bool:
+    return any(role.is_called(heading) for role in (SOURCE, TARGET, TIME, DETAIL, _START, _END))
+
+
+def find_ends(table: Table, columns: object, stated: bool) -> Pair:
+    """`stated` says that the user named the format, so the first two columns raise no doubt."""
+    if columns is not None:
+        if len(wanted := listed(columns)) != 2:
+            raise MabnetError(
+                f"columns must name a source and a target, not {show(columns)}; with "
+                "format='contacts', a time comes before them"
+            )
+        return find(wanted[0], table.columns), find(wanted[1], table.columns)
+    usable = [c for c in table.columns if c is not table.row_names or len(table.columns) < 3]
+    if len(usable) < 2:
+        raise table.doubt("no row has two cells; check the delimiter (delimiter=...)")
+    able = usable[:2] if stated and not table.is_named else _could_be_ends(table, usable)
+    if found := assign(table.columns, (SOURCE, TARGET), {}, able.__contains__):
+        ends = found[SOURCE.name], found[TARGET.name]
+        # Under a header that is a cell short, the headings may stand above the wrong columns.
+        if stated or table.width in (0, len(table.columns)) or not rival_of(ends, usable):
+            return ends
+    raise _doubt(table, usable)
+
+
+def shared(pair: Pair) -> float:
+    """The share of values that two columns have in common."""
+    one, other = (column.values.keys() for column in pair)
+    return len(one & other) / max(len(one), len(other), 1)
+
+
+def has_loops(pair: Pair) -> bool:
+    """Whether they agree in more than the odd row."""
+    one, other = (column.cells for column in pair)
+    return sum(map(operator.eq, one, other)) >= len(one) / 200
+
+
+def rival_of(ends: Pair, columns: Sequence[Column]) -> Pair | None:
+    """Two columns whose values make them likelier ends than these."""
+    rivals = (pair for pair in _alike(columns) if pair != ends and _is_likelier(pair, ends))
+    return max(rivals, key=shared, default=None)
+
+
+def _could_be_ends(table: Table, columns: Sequence[Column]) -> list[Column]:
+    """By custom the ends come first. A later column is a rival if it could hold nodes too."""
+    span = [*_START.among(columns), *_END.among(columns)]
+    plain = [c for c in columns if not (TIME.among([c]) or DETAIL.among([c]))]
+    columns = plain if len(plain) > 1 else columns
+    first = (span[0], span[1]) if len(span) == 2 else (columns[0], columns[1])
+    kinds = {column.kind for column in first}
+    if len(span) == 2 and not rival_of(first, columns):
+        return list(first)
+    rivals = set(_NODE_KINDS)
+    if kinds == {Kind.TEXT}:
+        rivals = {Kind.TEXT}  # Beside names, a number is a weight.
+    elif not table.is_named and not rival_of(first, columns):
+        rivals = {Kind.TEXT} & kinds  # So it is beside numbers, and a word is a label.
+    are_ids = kinds == {Kind.FRACTION} and shared(first) > 0  # Such as 1.1 and 1.2.
+    later = [c for c in columns if c not in first and c.values and c.kind in rivals]
+    return [column for column in first if are_ids or column.kind in _NODE_KINDS] + later
+
+
+def _is_likelier(pair: Pair, ends: Pair) -> bool:
+    """Two columns of nodes are of one kind, share their values, and seldom agree in a row."""
+    own, theirs, (first, second) = shared(ends), shared(pair), ends
+    is_next = pair[0] is second and pair[1].index == second.index + 1
+    if is_next and first.is_numeric and second.is_numeric and _leads(first, pair):
+        return True
+    if not own and first.kind != second.kind:
+        return True
+    if has_loops(pair):
+        return False
+    if not own:
+        return theirs >= 0.5 and len(first.values) > 1  # A star's hub shares nothing.
+    is_clear = len(first.cells) >= ENOUGH_ROWS and theirs > 3 * own
+    return is_clear or (theirs > own and has_loops(ends))
+
+
+def _leads(first: Column, pair: Pair) -> bool:
+    """Whether numbers before a pair of columns could count the rows, or be their times."""
+    one, other = pair
+    if first.counts_rows and one.repeats and len(other.values) > 2:
+        return True
+    times = first.numbers
+    could_be_times = min(times) > 1e8 or (len(times) > 1 and times == sorted(times))
+    has_a_side_apart = max(times + other.numbers) < min(one.numbers)  # As in `1 101 5`.
+    return could_be_times and not shared((first, one)) and not has_a_side_apart
+
+
+def _alike(columns: Sequence[Column]) -> list[Pair]:
+    able = [column for column in columns[:6] if column.values and column.kind in _NODE_KINDS]
+    return [(a, b) for a, b in itertools.combinations(able, 2) if a.kind == b.kind]
+
+
+def _doubt(table: Table, usable: Sequence[Column]) -> MabnetError:
+    if len(usable) == 2:
+        return table.doubt("one of its two columns holds weights or times, and an edge needs nodes")
+    best = rival_of((usable[0], usable[1]), usable) or max(_alike(usable), key=shared, default=None)
+    guess = f"; they seem to be {as_option(best)}" if best and shared(best) else ""
+    if best == tuple(table.columns[1:3]) and table.columns[0].kind is not Kind.TEXT:
+        guess += ". If the first column is a time, format='contacts' follows it"
+    return table.doubt(
+        "cannot tell which two columns are the ends; name them with columns=..., by heading or "
+        f"position{guess}"
+    )

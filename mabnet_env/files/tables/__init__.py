@@ -1,0 +1,1 @@
+"""The one table reader: text to cells, cells to a header and rows, columns to roles."""
