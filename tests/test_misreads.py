@@ -44,7 +44,7 @@ def test_ordinary_files(name):
     if read is read_arms:
         assert found.means == pytest.approx(case["want"]["means"])
     elif name == "name_case_split.csv":
-        assert "differ only in case, such as 'Hall' and 'hall'" in found.graph["summary"]
+        assert "differ only in case or form, as 'Hall' and 'hall'" in found.graph["summary"]
     else:
         labels = [label for _, label in found.nodes(data="label")]
         facts = {"nodes": len(found), "edges": len(found.edges), "directed": found.is_directed()}
@@ -179,6 +179,8 @@ LOGS = {
     "round;Machine A;Machine B\n1;1;0\n2;0;0\n3;1;1\n4;1;0": ("Machine A", "Machine B"),
     ",red,blue\n0,0.7,0.2\n1,0.8,0.3\n2,0.75,": ("red", "blue"),
     '"ad1" "ad2"\n"1" 0.75 0\n"2" 0.75 0.5': ("ad1", "ad2"),
+    "Ad 1,Ad 2\n,0.5\n0.5,0\n1,0.25": ("Ad 1", "Ad 2"),
+    "Ad 1,Ad 2\n0.5,0.25\n1,\n0.5,\n1,": ("Ad 1", "Ad 2"),
     "arm_0,arm_1\n0.75,0.25": ("arm_0", "arm_1"),
     '"variant" "converted"\n"3" "A" 0.75\n"8" "B" FALSE\n"9" "B" 0.5': "AB",
     "arm reward\n1 A 0.75\n2 B 0.25": "AB",
@@ -284,6 +286,8 @@ def test_a_foreign_file_is_named_for_what_it_is(cause, read, saved):
         ("*Vertices 2\n*Edges\n1 2\n*Vertices 2", "2 networks"),
         ("c a colouring\np edge 2 1\ne 1 2", "DIMACS format is not read"),
         ("digraph G {\na -> b\n}", "DOT format is not read"),
+        (",11,12\n20,12,13\n40,11,12", "line 1"),
+        ("1 1\tchecked\n1 2\tchecked", "'1 1' does not look like"),
         ("20 1 2\n40 2 3\n#N/A 1 3\n60 1 3", "line 3"),
     ],
 )

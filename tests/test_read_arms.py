@@ -108,6 +108,7 @@ def test_doubt_is_an_error_that_an_option_settles(text, doubt, options, means, r
         ("control,treatment\n0,1\n1,1", {}, "cannot tell"),
         ("arm,wins,losses\na,1,9\nb,0,7", {}, "trials="),
         ("subject,sent,opened\na,100,1\nb,200,0", {}, "trials="),
+        ("Ad 1,Ad 2\n-,-\n0,1\n1,1\n0,0\n1,0", {}, "line 2.*not a number"),
         ("arm,reward\n", {}, "no rows"),
         ("arm,reward\na,6", {"reward_range": (1, 5)}, r"outside \[1, 5\]"),
         ('arm,reward\na,"1,500"', {"reward_range": (0, 2000)}, "could be 1500 or 1.5"),

@@ -18,8 +18,8 @@ _DIRECTIONS = {  # By a column's heading: Gephi's Type, or a flag.
     "type": {"directed": True, "undirected": False, "mutual": False},
     "directed": {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False},
 }
-# Half a bracket, a key, a table's rule or a fraction.
-_SYNTAX = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}]|.*:|:?-{2,}:?|0?[.,]\d*[1-9]\d*")
+# Half a bracket, a key, a table's rule, a fraction or a row of numbers.
+_SYNTAX = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}]|.*:|:?-{2,}:?|0?[.,]\d*[1-9]\d*|\d+( \d+)+")
 
 
 def without_arrows(rows: list[Row]) -> tuple[list[Row], bool | None]:

@@ -1,5 +1,6 @@
 """What every graph reader returns, before loops and repeats are dropped."""
 
+import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -50,10 +51,13 @@ def from_names(names: Sequence[str], edges: Iterable[tuple[str, str]]) -> Listin
     """Nodes in the order given, unless all are whole numbers, which are sorted."""
     nodes, ids = in_order(names)
     listing = Listing({node: str(node) for node in nodes}, [(ids[a], ids[b]) for a, b in edges])
-    by_case: dict[str, str] = {}
-    if twins := [name for name in names if by_case.setdefault(name.casefold(), name) != name]:
-        example = f"{show(by_case[twins[0].casefold()])} and {show(twins[0])}"
-        listing.notes.append(f"kept apart names that differ only in case, such as {example}")
+    alike: dict[str, str] = {}
+    for name in names:
+        twin = alike.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if twin != name:
+            pair = f"{show(twin)} and {show(name)}"
+            listing.notes.append(f"kept apart names that differ only in case or form, as {pair}")
+            break
     return listing
 
 

@@ -45,7 +45,7 @@ class Top:
         verdicts = list(itertools.takewhile(lambda each: each is not Verdict.DATA, judged))
         start = max((k + 1 for k, each in enumerate(verdicts) if each is Verdict.ABOVE), default=0)
         if fitting := [k for k in range(start) if self._could_head(rows[k], rows[start:])]:
-            index = max(fitting, key=lambda k: (len(self._known(rows[k])), k))
+            index = max(fitting, key=lambda k: (*self._likeness_to_header(rows[k]), k))
             return (index, None) if header is False else (index + 1, rows[index])
         row, is_unclear = rows[start], start < len(verdicts)
         if header:
@@ -91,7 +91,9 @@ class Top:
         if self._is_lone(row):
             return self._judge_lone(row) if self._lone is Verdict.UNCLEAR else self._lone
         if not cells[0]:  # The corner above row names, or a missing value.
-            return Verdict.ABOVE if words or len(cells) > 2 else Verdict.DATA
+            if words or (len(cells) > 2 and (not numbers or _counts(cells[1:]))):
+                return Verdict.ABOVE
+            return Verdict.UNCLEAR if len(cells) > 2 else Verdict.DATA
         if words and numbers:
             return Verdict.UNCLEAR if fits or is_number(cells[0]) else Verdict.ABOVE
         if words:
@@ -120,11 +122,11 @@ class Top:
 
     def _counts_columns(self, row: Row) -> bool:
         """0, 1, 2 is pandas' header if it stands above names, or above numbers from 0 to 1."""
-        first, columns = int(row.cells[0] == "1"), self._columns
-        if len(columns) < 2 or row.cells != [str(first + column.index) for column in columns]:
+        columns = self._columns
+        if not (1 < len(columns) == len(row.cells) and _counts(row.cells)):
             return False
         if not any(self._numeric[:2]):
-            return not (first or self._recurs(row))
+            return row.cells[0] == "0" and not self._recurs(row)
         are_shares = all(self._numeric) and all(0 <= n <= 1 for c in columns for n in c.numbers)
         return are_shares and (len(columns) > 2 or all(c.kind is Kind.FRACTION for c in columns))
 
@@ -132,8 +134,13 @@ class Top:
         is_named = bool(self._known(row))
         if self._is_lone(row):
             return is_named and has_row_names(row, data)
-        fits = len(row.cells) in self._widths or not row.cells[0]
+        has_empty_columns = len(row.cells) > max(self._widths) and self._body[0].is_open
+        fits = len(row.cells) in self._widths or has_empty_columns or not row.cells[0]
         return fits or is_named or has_row_names(row, data)
+
+    def _likeness_to_header(self, row: Row) -> tuple[int, bool]:
+        """Known headings count most. A row of units, as - or (%), has no word."""
+        return len(self._known(row)), any(cell[:1].isalpha() for cell in row.cells)
 
     def _is_lone(self, row: Row) -> bool:
         return len(row.cells) == 1 and self._widths != {1}
@@ -171,6 +178,10 @@ def has_row_names(header: Row, data: Sequence[Row]) -> bool:
         return True
     are_weighted_edges = [column.kind for column in others] == [Kind.WHOLE, Kind.FRACTION]
     return first.counts_rows and not are_weighted_edges
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    return list(cells) == [str(k + (cells[0] == "1")) for k in range(len(cells))]
 
 
 def _holds_numbers(column: Column) -> bool:
