@@ -1,4 +1,4 @@
-"""The seeded calls whose answers `fixtures/released-0.1.0.npz` holds. Add cases; change none."""
+"""The seeded calls whose answers `fixtures/released-*.npz` hold. Add cases; change none."""
 
 import warnings
 from functools import partial
@@ -26,6 +26,17 @@ SETTINGS = {
         "start_rounds": [4, 0, 0, 9, 0],
     },
     "directed": {"graph": "gnp(n=7, directed=True)", "max_cycles": 300, "link_failure": 0.1},
+}  # fmt: skip
+SPECS_OF_0_2 = [
+    "dducb", "dpe2", "gosine", "pooled-thompson", "ppo-robust", "push-thompson", "relay-ucb",
+    "resilient-ucb",
+]  # fmt: skip
+LINKS = {
+    "slow": {"graph": "gnp(n=6)", "latency": (0, 3), "message_loss": 0.3, "max_cycles": 300},
+    "changing": {
+        "graph": "cycle(n=5)", "arms": [0.7, 0.5, 0.4], "schedule": "gossip", "faulty": 1,
+        "stop_rounds": [None, 40, None, None, 200], "unlucky_start": 0.5, "max_cycles": 300,
+    },
 }  # fmt: skip
 UNDIRECTED_ONLY = ("census-thompson", "coop-ucb2", "dec-thompson")
 
@@ -55,7 +66,7 @@ class InBatches(Policy):
 def benchmarked(policy, setting):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "dec-klucb has no theorem")
-        result = evaluate(policy, runs=3, seed=11, **SETTINGS[setting])
+        result = evaluate(policy, runs=3, seed=11, **(SETTINGS | LINKS)[setting])
     return np.column_stack([result.final_regret, result.pulls, result.numbers_sent])
 
 
@@ -87,5 +98,11 @@ CASES = {
         f"{form.__name__} in rough": partial(benchmarked, form, "rough")
         for form in (with_rng, WithOwnGenerators, InBatches)
     },
+    **{
+        f"{spec} in {setting}": partial(benchmarked, spec, setting)
+        for spec in SPECS_OF_0_2
+        for setting in ("ties", "cold", *LINKS)
+    },
+    **{f"dec-ucb1 in {setting}": partial(benchmarked, "dec-ucb1", setting) for setting in LINKS},
     "a list in cold": partial(benchmarked, MIXED, "cold"),
 }

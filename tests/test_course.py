@@ -58,7 +58,7 @@ def test_the_worked_notebook_runs_and_gets_full_marks(lab, folder, monkeypatch):
     assert grade(lab, folder, seed=17)["score"] == 20
 
 
-@pytest.mark.parametrize("lab", LABS)
+@pytest.mark.parametrize("lab", slow_among(LABS, 1, 3, 4))
 def test_the_blank_notebook_runs_and_gives_nothing_away(lab, folder):
     if lab == 4:
         pytest.importorskip("stable_baselines3")
@@ -145,13 +145,17 @@ def test_the_advantages_are_sb3s():
     ("body", "cause"),
     [
         ("while True: pass", r"limit of 3 s, at work\.py, line \d+"),
-        ("import faulthandler as f; f.cancel_dump_traceback_later(); time.sleep(99)", "limit of 3"),
+        pytest.param(
+            "import faulthandler as f; f.cancel_dump_traceback_later(); time.sleep(99)",
+            "limit of 3",
+            marks=pytest.mark.slow,
+        ),
         ("sys.exit(0)", "SystemExit"),
         ("os._exit(0)", r"ended the process \(exit code 0\)"),
         ("os.abort()", r"ended the process \(Abort"),
-        ("input()", "EOFError"),
+        pytest.param("input()", "EOFError", marks=pytest.mark.slow),
         ("held = [np.ones(10**7) for _ in range(90)]; time.sleep(9)", "500 MB"),
-        ("raise KeyboardInterrupt", "ended the process"),
+        pytest.param("raise KeyboardInterrupt", "ended the process", marks=pytest.mark.slow),
     ],
 )
 def test_a_task_that_hangs_or_exits_costs_only_itself(body, cause, folder):

@@ -102,6 +102,13 @@ def test_rank_and_stress(example):
     assert "hasty" in Path("rank.html").read_text("utf-8")
 
 
+@pytest.mark.slow
+def test_own_data(example):
+    with pytest.warns(UserWarning, match="undecided passed its time limit"):
+        (together, _), _, (alone, _), *_ = example("own_data.py")
+    assert together < alone / 2
+
+
 def test_custom_protocol(example):
     (together, margin), (alone, other_margin) = example("custom_protocol.py")
     assert together + margin < alone - other_margin

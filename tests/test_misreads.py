@@ -308,7 +308,7 @@ def test_a_graph_from_a_data_frame(write, names):
 def test_data_frames_go_wherever_files_do(saved):
     frames = {
         "graph": pd.DataFrame([(0, 1), (1, 2), (2, 3)]),
-        "arms": pd.DataFrame({"arm": list("abab"), "reward": [1.0, 0.125, 0.5, True]}),
+        "arms": pd.DataFrame({"name": list("abab"), "reward": [1.0, 0.125, 0.5, True]}),
     }
     files = {"graph": "path(n=4)", "arms": saved("arm,reward\na,1\nb,.125\na,.5\nb,1", "log.csv")}
     small = {"runs": 2, "max_cycles": 20}

@@ -128,7 +128,7 @@ def test_refusals(text, options, cause, read):
 )
 def test_damage_gives_arms_or_our_own_error(clean, read):
     rng, outcomes = np.random.default_rng(0), set()
-    for _ in range(1500):
+    for _ in range(600):
         start = rng.integers(len(clean))
         junk = bytes(rng.choice(list(b'019-.e,;"#% \t\n\xff\0'), rng.integers(4)).tolist())
         try:

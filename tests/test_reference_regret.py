@@ -56,6 +56,7 @@ def test_on_the_twelve_agent_graph(spec):
 
 
 @pytest.mark.parametrize(("graph", "factor"), [("gnp", 5), ("cycle", 15)])
+@pytest.mark.slow
 def test_census_thompson_beats_the_paper(graph, factor):
     census, told, paper = (
         evaluate(policy, graph=graph, arms="bernoulli", runs=30).mean_regret.mean

@@ -1,4 +1,4 @@
-"""What release 0.1.0 computed and saved. Its fixtures never change."""
+"""What each release computed and saved. The fixtures never change."""
 
 import base64
 import importlib
@@ -17,8 +17,11 @@ MODELS = ["model-ppo-0.1.0.zip", "model-dqn-0.1.0.zip"]
 
 @pytest.fixture(scope="module")
 def pinned():
-    with np.load(FIXTURES / "released-0.1.0.npz") as arrays:
-        return dict(arrays)
+    found = {}
+    for file in FIXTURES.glob("released-*.npz"):
+        with np.load(file) as arrays:
+            found |= arrays
+    return found
 
 
 @pytest.mark.parametrize("case", CASES)

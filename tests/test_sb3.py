@@ -218,6 +218,7 @@ def test_predict_takes_the_benchmarks_observations():
         evaluate(lambda o: model.predict(o)[0], runs=1, **SMALL)
 
 
+@pytest.mark.slow
 def test_a_model_trained_under_vec_normalize(folder):
     normalized = VecNormalize(make_vec_env(n_envs=2, **SMALL))
     model = PPO("MultiInputPolicy", normalized, n_steps=16, batch_size=32, seed=0).learn(128)

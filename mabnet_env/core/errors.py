@@ -15,7 +15,7 @@ class OrderError(MabnetError, RuntimeError):
 
 
 class PolicyError(MabnetError):
-    """A policy raised or chose a bad action. Its own traceback follows the first line."""
+    """A policy raised, chose a bad action, died or passed a limit. Any traceback follows."""
 
 
 class MabnetWarning(UserWarning):

@@ -235,8 +235,8 @@ def _as_json(value: Any) -> Any:
 
 
 def _described(value: Any) -> str:
-    name = getattr(value, "name", None) or getattr(value, "__name__", None)
-    return name if isinstance(name, str) else type(value).__name__
+    names = (getattr(value, key, None) for key in ("name", "__name__"))
+    return next((name for name in names if isinstance(name, str) and name), type(value).__name__)
 
 
 def _file_options(key: str, value: Any, folder: Path) -> dict[str, Any] | None:
