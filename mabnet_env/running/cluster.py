@@ -1,5 +1,6 @@
 """Chunks on a Dask cluster. Each task minds a worker process, so that no policy can end Dask's."""
 
+import logging
 import sys
 import threading
 import time
@@ -27,6 +28,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise MabnetError(missing_extra("a Dask scheduler", "cluster")) from None
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # We name each loss.
         try:
             self._client = Client(address, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -113,8 +115,8 @@ class _Opaque:
         self.order = order
 
 
-def _play(sent: _Opaque, versions: str) -> Outcome | None:
-    from distributed import get_worker
+def _play(sent: _Opaque, versions: str) -> Outcome:
+    from distributed import Reschedule, get_worker
 
     if versions != _VERSIONS:
         raise MabnetError(f"a worker has {_VERSIONS}")
@@ -124,9 +126,10 @@ def _play(sent: _Opaque, versions: str) -> Outcome | None:
         order = order._replace(megabytes=round(limit / 2**20))
     attempt = Attempt(order, wake := threading.Event(), None, _LINGER)
     while not (outcome := attempt.poll()):
-        if task.state == "cancelled":  # Dask cannot stop a thread, and marks its task so.
+        # Dask cannot stop a thread. It marks the task, or waits for it as the worker closes.
+        if task.state == "cancelled" or host.status.name.startswith("clos"):
             attempt.cancel()
-            break
+            raise Reschedule
         wake.wait(TICK)
         wake.clear()
     return outcome
