@@ -2,7 +2,7 @@
 
 | Argument        | Default              | Takes                                                  |
 |-----------------|----------------------|--------------------------------------------------------|
-| `graph`         | `"gnp(n=20, p=0.5)"` | spec, file, DataFrame, networkx graph, matrix, function |
+| `graph`         | `"gnp(n=20, p=0.5)"` | spec, file, DataFrame, networkx, matrix, or function   |
 | `arms`          | truncated normals    | Bernoulli means, spec, SciPy distributions, reward log |
 | `max_cycles`    | 10000                | rounds in an episode                                   |
 | `protocol`      | `"consensus"`        | spec or `Protocol`                                     |
