@@ -19,7 +19,7 @@ import scipy.io
 from helpers import assert_same_result
 
 import mabnet_env
-from mabnet_env import MabnetError, compare, evaluate, read_arms, read_graph
+from mabnet_env import MabnetError, MabnetWarning, compare, evaluate, read_arms, read_graph
 
 ORDINARY = Path(__file__).parent / "fixtures" / "ordinary"
 EXPECTED = json.loads((ORDINARY / "expected.json").read_bytes())
@@ -317,6 +317,15 @@ def test_data_frames_go_wherever_files_do(saved):
     assert_same_result(compare(["dec-ucb1"], **frames, **small)["dec-ucb1"], expected)
     met = pd.DataFrame({"t": [0, 1], "i": [0, 1], "j": [1, 2]})
     assert compare(["dec-ucb1"], schedule=met, **small)["dec-ucb1"].messages_sent[0] == 40
+
+
+@pytest.mark.parametrize("argument", ["graph", "schedule"])
+@pytest.mark.parametrize("load", [Path, pd.read_csv])
+def test_twin_names_draw_a_warning_where_no_summary_is_shown(load, argument, saved):
+    file, small = saved("t,i,j\n0,Hall,Lab\n1,hall,Gym", "met.csv"), {"runs": 2, "max_cycles": 5}
+    with pytest.warns(MabnetWarning, match="'Hall' and 'hall'"):
+        warned = evaluate("ucb1", **{argument: load(file)}, **small)
+    assert_same_result(evaluate("ucb1", **{argument: read_graph(file)}, **small), warned)
 
 
 def test_the_index_and_the_gaps_of_a_data_frame():

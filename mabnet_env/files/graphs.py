@@ -4,22 +4,19 @@ import os
 import re
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
 from mabnet_env.core.checks import flag
-from mabnet_env.core.errors import MabnetError, show, unknown
+from mabnet_env.core.errors import MabnetError, show, unknown, warn
 from mabnet_env.files.graph_formats.any_table import Options, read_table
 from mabnet_env.files.graph_formats.comments import stated_directions
-from mabnet_env.files.graph_formats.contacts import (
-    PERIOD,
-    ROUNDS,
-)
+from mabnet_env.files.graph_formats.contacts import PERIOD, ROUNDS
 from mabnet_env.files.graph_formats.gexf import read_gexf
 from mabnet_env.files.graph_formats.gml import read_gml
 from mabnet_env.files.graph_formats.graphml import read_graphml
-from mabnet_env.files.graph_formats.listing import Listing
+from mabnet_env.files.graph_formats.listing import TWINS, Listing
 from mabnet_env.files.graph_formats.matrix_market import read_matrix_market
 from mabnet_env.files.graph_formats.node_link import read_node_link
 from mabnet_env.files.graph_formats.pajek import read_pajek
@@ -111,6 +108,14 @@ def read_graph(
             _follow_remarks(listing)
     listing.notes[:0] = source.notes
     return _to_graph(listing, directed, f"{source.name} ({kind})")
+
+
+def read_unseen(path: Any, format: str | None = None) -> nx.Graph:
+    """For a user who is not shown the summary, a likely slip in the names is a warning."""
+    graph = read_graph(path, format=format)
+    if TWINS in (summary := graph.graph["summary"]):
+        warn(f"{summary}; if that is meant, pass what read_graph returns")
+    return graph
 
 
 def _tell_format(source: Source) -> str | None:

@@ -14,7 +14,7 @@ from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.core.specs import build
 from mabnet_env.core.streams import Purpose, run_generator
 from mabnet_env.files.graph_formats.contacts import is_contact_graph
-from mabnet_env.files.graphs import read_graph
+from mabnet_env.files.graphs import read_unseen
 from mabnet_env.files.source import is_frame
 from mabnet_env.files.text import names_a_file
 from mabnet_env.problem.families import FAMILIES
@@ -35,7 +35,7 @@ class GraphSource:
         if isinstance(graph, str | os.PathLike):
             graph = _from_text(graph)
         elif is_frame(graph):
-            graph = read_graph(graph)
+            graph = read_unseen(graph)
         self._draw: Callable[[np.random.Generator], Any] | None = graph if callable(graph) else None
         self.example = _as_network(graph(np.random.default_rng(0)) if callable(graph) else graph)
         self.nodes = tuple(map(str, graph)) if isinstance(graph, nx.Graph) else None
@@ -87,7 +87,7 @@ def as_graph_source(graph: Any) -> GraphSource:
 
 def _from_text(text: str | os.PathLike[str]) -> Any:
     if names_a_file(text, FAMILIES):
-        return read_graph(text)
+        return read_unseen(text)
     return build("graph", str(text), FAMILIES, "no file has that name either")
 
 

@@ -9,6 +9,7 @@ from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.files.tables.numbers import in_order
 
 T = TypeVar("T")
+TWINS = "kept apart names that differ only in case or form"
 
 
 @dataclass
@@ -56,7 +57,7 @@ def from_names(names: Sequence[str], edges: Iterable[tuple[str, str]]) -> Listin
         twin = alike.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
         if twin != name:
             pair = f"{show(twin)} and {show(name)}"
-            listing.notes.append(f"kept apart names that differ only in case or form, as {pair}")
+            listing.notes.append(f"{TWINS}, as {pair}")
             break
     return listing
 
