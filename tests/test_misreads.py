@@ -80,6 +80,21 @@ GRAPHS = {
     '"V1" "V2"\n"4" 1 2\n"9" 2 3': (3, "1-2 2-3"),
     "a,b,1\na,c,0\nb,c,0.5\nc,d,1": (4, "a-b a-c b-c c-d"),
     "from,to,weight\na,b,1\na,c,0\nb,c,0.5": (3, "a-b b-c"),
+    "Var1,Var2,Freq\na,b,1\na,c,0\nb,c,2": (3, "a-b b-c"),
+    "ego,alter,tie\na,b,1\na,c,0\nb,a,1\nb,c,1\nc,a,0\nc,b,0": (3, "a-b b-c"),
+    "from,to,delay\na,b,1\na,c,0\nb,a,1\nb,c,1\nc,a,0\nc,b,0": (3, "a-b a-c b-c"),
+    "t,i,j,DateTime\n20,a,b,13/06/2019\n40,b,c,13/06/2019": (3, "a-b b-c"),
+    "from_user,to_user,source\na,b,phone\nb,c,web": (3, "a-b b-c"),
+    "source,target,is_directed\na,b,1\nb,c,1": (3, "a>b b>c"),
+    "% sym positive\n1 2\t1\t1200000000\n2 3\t1\t1200000007": (3, "1-2 2-3"),
+    "#node1\tnode2\tkey1\tkey2\tscore\na\tb\t9.1\t9.2\t.5\nb\tc\t9.2\t9.3\t.7": (3, "a-b b-c"),
+    ",a,b,c\na,-,1,0\nb,1,NA,1\nc,0,1,-": (3, "a-b b-c"),
+    'graph [\nnode [\nid 1\nModularity Class 2\nlabel "a b"\n] ]': (1, ""),
+    '{"graph": {"nodes": {"a": {}, "b": {}}, "edges": [["a", "b"]]}}': (2, "a>b"),
+    '{"nodes": ["a", "b"], "edges": [{"from": "a", "to": {"id": "b"}, "arrows": "to"}]}':
+        (2, "a>b"),
+    '{"elements": {"nodes": [{"data": {"id": "box"}}, {"data": {"id": "a", "parent": "box"}}],\n'
+    '"edges": []}}': (1, ""),
     f"{MTX}real general\n% kind: directed weighted graph\n3 3 2\n1 2 1D+00\n2 3 .5": (3, "1>2 2>3"),
     f"{MTX}pattern general\n% kind: bipartite graph\n2 2 3\n1 1\n1 2\n2 1": TWO_SIDES,
     f"{MTX.upper()[1:]}PATTERN SYMMETRIC\n4 4 2\n2\t1 1\n3 2 1": (4, "1-2 2-3"),
@@ -124,6 +139,7 @@ RATINGS = "1::1::5::900000001\n1::2::3::900000002\n2::1::3::900000003"
         ("1 2\n2 1 3\n3 2", "format='adjlist'", PATH),
         ("1246262420 1 2\n1246262440 3 2", "format='contacts'", PATH),
         ("20 1 2\n40 1 3\n60 1 4\n60 1 3", "format='contacts'", (4, "1-2 1-3 1-4")),
+        ("3\n2\n1 2\n2 3", "skip_rows=2", PATH),
         ("4 4 2\n2 1 7\n3 2 7", "format='mtx'", (4, "1-2 2-3")),
         ("user_id,item_id\n1,1\n1,2\n2,1", "bipartite=True", TWO_SIDES),
         ("# a bipartite graph\n1 2\n2 3", "bipartite=False", PATH),
@@ -137,6 +153,30 @@ def test_the_option_that_an_error_suggests_reads_the_graph_rightly(text, option,
     with pytest.raises(MabnetError, match=option):
         read_graph(file)
     assert shape(read_graph(file, **eval(f"dict({option})"))) == answer
+
+
+@pytest.mark.parametrize(
+    ("top", "options"),
+    [
+        ("source metaedge target\n", {}),
+        ("PARTICIPANT_A INTERACTION_TYPE PARTICIPANT_B\n", {}),
+        ("who does whom\n", {"header": True}),
+        ("who does whom\n", {"skip_rows": 1}),
+        ("who does whom\n", {"columns": "who,whom"}),
+        ("", {}),
+    ],
+)
+def test_the_header_of_a_sif_file_is_no_edge(top, options, saved):
+    file = saved(f"{top}1 interaction 2\n2 interaction 3", "g.sif")
+    assert shape(read_graph(file, **options)) == PATH
+
+
+@pytest.mark.parametrize("times", [(1082040961, 1082040981), ("2009-06-29", "2009-06-30")])
+def test_times_in_the_last_column_are_no_contacts_nodes(times, saved):
+    file = saved("1,2,{}\n2,3,{}".format(*times), "g.csv")
+    with pytest.raises(MabnetError, match="column 3 has the times"):
+        read_graph(file, format="contacts")
+    assert shape(read_graph(file, format="contacts", columns="3,1,2")) == PATH
 
 
 @pytest.mark.parametrize("layout", ["ab", "abw", "abn", "abt", "abr", "tab", "wab", "arb", "rab"])
@@ -192,6 +232,9 @@ LOGS = {
     "arm,reward,prob\nA,0.75,0.5\nB,0.25,0.5": "AB",
     "variant,visitors,conversions,p\nA,4,3,1\nB,4,1,0.04": "AB",
     "ad,views,clicks\nTotal,8,4\nA,4,3\nB,4,1": "AB",
+    "mean,std\n0.75,0.3\n0.25,0.35": "01",
+    "price,visitors,conversions\n9.99,4,3\n4.99,4,1": ("9.99", "4.99"),
+    "n,arm,reward\n0,A,1\n1,B,0\n2,A,0.5\n3,B,0.5": "AB",
     "variant,click\ncontrol,0.75\nvariant,0.25": ("control", "variant"),
 }
 
@@ -227,6 +270,27 @@ def test_a_log_in_doubt_is_asked_about(text, options, cause, settled, saved):
     with pytest.raises(MabnetError, match=cause):
         read_arms(saved(text, "log.csv"), **options)
     assert read_arms(saved(text, "log.csv"), **settled).means == pytest.approx([0.75, 0.25])
+
+
+@pytest.mark.parametrize("heading", ["users", "total", "size", "0", "user_id"])
+def test_a_tally_is_told_by_its_rows_whatever_its_heading(heading, saved):
+    file = saved(f"variant,converted,{heading}\nA,0,2\nA,1,6\nB,0,9\nB,1,3", "log.csv")
+    with pytest.raises(MabnetError, match=f"reward='converted', count='{heading}'"):
+        read_arms(file)
+    assert read_arms(file, reward="converted", count=heading).means.tolist() == [0.75, 0.25]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,test,mobile,bought\n1,0,0,1\n2,1,0,0\n3,0,1,1\n4,0,0,1",
+        "estimate,lower,upper\n.1,.08,.12\n.2,.13,.27",
+        "day1,day2,day3\n.1,.2,.3\n.5,.6,.7",
+    ],
+)
+def test_columns_that_are_no_arms_are_asked_about(text, saved):
+    with pytest.raises(MabnetError, match="cannot tell what its columns hold"):
+        read_arms(saved(text, "log.csv"))
 
 
 @pytest.mark.parametrize(
@@ -286,6 +350,11 @@ def test_a_foreign_file_is_named_for_what_it_is(cause, read, saved):
         ("*Vertices 2\n*Edges\n1 2\n*Vertices 2", "2 networks"),
         ("c a colouring\np edge 2 1\ne 1 2", "DIMACS format is not read"),
         ("digraph G {\na -> b\n}", "DOT format is not read"),
+        ("nodedef>name VARCHAR\na\nedgedef>node1,node2\na,a", "GDF format is not read"),
+        ("4 4\n2 3\n1 3\n1 2 4\n3", "METIS format is not read"),
+        ("Id,Label\n1,Ann\n2,Bob", "labels, and not nodes"),
+        ("C1,flu,14\nC1,flu,16\nC2,gout,14\nC3,mumps,18", "which two columns"),
+        ("Name,E1,E2\nAnn,1,0\nBob,0,1\nCy,1,1", "which two columns.*position$"),
         (",11,12\n20,12,13\n40,11,12", "line 1"),
         ("1 1\tchecked\n1 2\tchecked", "'1 1' does not look like"),
         ("20 1 2\n40 2 3\n#N/A 1 3\n60 1 3", "line 3"),
@@ -303,6 +372,21 @@ def test_other_refusals(text, cause, saved):
 def test_a_graph_from_a_data_frame(write, names):
     graph = nx.relabel_nodes(nx.lollipop_graph(4, 2), dict(enumerate(names)))
     assert nx.utils.edges_equal(read_graph(write(graph)).edges, graph.edges)
+
+
+def test_a_melted_matrix_is_its_graph():
+    graph = nx.lollipop_graph(4, 3)
+    melted = nx.to_pandas_adjacency(graph).reset_index().melt("index")
+    assert nx.utils.edges_equal(read_graph(melted).edges, graph.edges)
+
+
+def test_a_data_frame_that_pandas_misread_is_refused():
+    with pytest.raises(MabnetError, match="skiprows"):
+        read_graph(pd.read_csv(io.StringIO("Our links,\nsource,target\na,b\nb,c")))
+    with pytest.raises(MabnetError, match="header=None"):
+        read_graph(pd.read_csv(io.StringIO("0,1,0,0,1\n" * 5)))
+    with pytest.raises(MabnetError, match="explode"):
+        read_graph(pd.DataFrame({"node": ["a", "b"], "neighbours": [["b", "c"], ["c"]]}))
 
 
 def test_data_frames_go_wherever_files_do(saved):

@@ -16,7 +16,9 @@ _BINARY = {
     rb"PK\x03\x04.*(?:xl/|\[Content_Types\]|opendocument\.spreadsheet|\.iwa)|\xd0\xcf\x11\xe0": (
         f"a spreadsheet or office document; {_by_pandas('read_excel')}"
     ),
-    rb"\x93NUMPY|PK\x03\x04.{26}[^/]{1,80}\.npy": "a NumPy file; pass the array from numpy.load",
+    rb"\x93NUMPY|PK\x03\x04.{26}[^/]{1,80}\.npy": (
+        "a NumPy file; pass the array from numpy.load as graph= or arms="
+    ),
     rb"PK(?:\x03\x04|\x05\x06)": f"a zip archive; {_UNPACK}",
     rb".{257}ustar(?:\x00|  \x00)": f"a tar archive; {_UNPACK}",
     rb"7z\xbc\xaf|Rar!\x1a": f"a 7z or RAR archive; {_UNPACK}",
@@ -27,7 +29,7 @@ _BINARY = {
     rb"\x89HDF": f"an HDF5 file; {_by_pandas('read_hdf')}",
     rb"SQLite format 3\x00": f"an SQLite database; {_by_pandas('read_sql')}",
     rb"\x80[\x02-\x05]": "a Python pickle; if you trust it, load it and pass what it holds",
-    rb"MATLAB \d\.\d MAT-file": "a MATLAB file; pass the matrix from scipy.io.loadmat",
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB file; pass its matrix, by scipy.io.loadmat, as graph=",
     rb"RD[AX]\d\n|X\n\x00\x00": "an R data file; save it with write.csv",
     rb"%PDF-|\{\\rtf": "a PDF or rich-text document; save the data as plain text",
 }

@@ -32,7 +32,6 @@ _READERS: dict[str, Callable[[str], Listing]] = {
     "gexf": read_gexf,
     "pajek": read_pajek,
     "json": read_node_link,
-    "sif": read_sif,
 }
 _SIGNATURES = {
     "mtx": r"\A\s*%%? ?MatrixMarket",
@@ -43,10 +42,11 @@ _SIGNATURES = {
     "DOT": r"^[ \t]*(?:strict )?(?:di)?graph\b[^\n\[]*\s*\{\s*$",
     "gml": r'(?:^|["\d] )[ \t]*graph\s*\[',
     "DIMACS": r"^p (?:edges?|col|sp|max) +\d+ +\d+",
+    "GDF": r"\A\s*nodedef>",
     "UCINET DL": r"\A\s*dl[\s,]+n\w?\s*=",
 }
 _UNREAD = ("lgl", "dot", "gv", "dl", "tgf", "dimacs", "metis")
-FORMATS = (*_READERS, "mtx", "edgelist", "adjlist", "matrix", "contacts")
+FORMATS = (*_READERS, "sif", "mtx", "edgelist", "adjlist", "matrix", "contacts")
 
 
 def read_graph(
@@ -92,8 +92,12 @@ def read_graph(
         raise unknown("graph format", format, FORMATS)
     with opened(path, encoding) as source:
         kind = format or _tell_format(source)
+        if kind in ("sif", "adjlist") and columns is not None and not format:
+            kind = None  # Named columns make it a table, whatever its extension.
         if kind in _READERS:
             listing = _READERS[kind](source.text)
+        elif kind == "sif":
+            listing = read_sif(source.text, header, skip_rows)
         elif kind == "mtx":
             listing = read_matrix_market(source.text, bipartite)
         else:
@@ -124,7 +128,7 @@ def _tell_format(source: Source) -> str | None:
         return None
     start, flags = source.text[:20_000], re.IGNORECASE | re.MULTILINE
     extension = Path(source.name.lower().removesuffix(".gz")).suffix[1:]
-    by_name = extension if extension in (*_READERS, "mtx", "adjlist", *_UNREAD) else None
+    by_name = extension if extension in (*_READERS, "sif", "mtx", "adjlist", *_UNREAD) else None
     kind = next(
         (kind for kind, sign in _SIGNATURES.items() if re.search(sign, start, flags)), by_name
     )

@@ -34,10 +34,12 @@ _CHANCE = Role("mean", "p|prob|probability")  # Beside other numbers, a p-value 
 _ROLES = (ARM, REWARD, MEAN, TRIALS, COUNT, SUCCESSES)
 _OCCASION = Role("occasion", ".*(?:date|time|day|round|step|index|user|session).*")
 _ROW_LABEL = Role("row label", rf"{_OCCASION.usual}|t|id|trial|episode|iteration|visitor(?:id)?")
+_PERSON = Role("person", "id|(?:user|visitor|customer)(?:id)?")
+_REPEAT = Role("repeat", r"(?:day|week|round|step|run|trial|seed)\d+")
 _NO_REWARD = Role(
     "no reward",
     ".*(?:loss|regret|cost|error|latency|delay|fail|pval|signific|confidence|propensity).*"
-    "|sd|std|se|variance",
+    "|sd|std|se|sigma|variance|lower|upper|best",
 )
 _ALSO_AN_ARMS_NAME = Role("an arm's name", "treatment|variant|variation")
 
@@ -67,8 +69,10 @@ def _are_arms(table: Table, columns: Sequence[Column], limits: tuple[float, floa
         return False
     names = [column.name for column in columns]
     is_series = len({pattern_of(column.heading.casefold()) for column in columns}) == 1
-    if table.is_named and is_series and min(map(len, names)) > 1:  # Ad 1, Ad 2.
-        return True
+    if table.is_named and is_series and min(map(len, names)) > 1:  # Ad 1, Ad 2; but not Day 1.
+        return not _REPEAT.is_called(names[0])
+    if table.is_named and not is_series and _PERSON.among(table.columns):  # Facts about each one.
+        return False
     if not all(limits[0] <= number <= limits[1] for c in columns for number in c.numbers):
         return False
     are_measured = all(map(_is_measured, columns))
@@ -82,6 +86,7 @@ def _are_arms(table: Table, columns: Sequence[Column], limits: tuple[float, floa
 def find_roles(table: Table, given: Mapping[str, Column]) -> dict[str, Column]:
     """Besides `arm`: `reward` and perhaps `count`; `mean`; `trials` and `successes`; or `value`."""
     free = [c for c in table.columns if c not in (*given.values(), table.row_names)]
+    free = [c for c in free if not (COUNT.among([c]) and c.counts_rows and len(c.cells) > 3)]
     roles = _roles(free, set(given))
     named_arms = ARM.among(free)
     numbers = [c for c in free if c.is_numeric and c not in named_arms]
@@ -89,12 +94,33 @@ def find_roles(table: Table, given: Mapping[str, Column]) -> dict[str, Column]:
     if found is None or (VALUE in roles and not _is_reward(found["value"], named_arms)):
         missing = [role for role in roles if role.name not in given and len(role.among(free)) != 1]
         raise _doubt(table, missing[0] if missing and roles != [VALUE] else None)
-    return _find_arm(table, found) | found
+    found = _find_arm(table, found) | found
+    if given.keys() <= {"arm"} and "count" not in found:
+        _refuse_tally(table, found)
+    return found
+
+
+def _refuse_tally(table: Table, found: Mapping[str, Column]) -> None:
+    """Each arm once with each outcome, beside more numbers, is what grouping a log gives."""
+    arm, outcome = found.get("arm"), found.get("reward") or found.get("successes")
+    if not (arm and outcome and REWARD.is_called(outcome.heading)):
+        return
+    rows, sizes = len(table.sample), (len(arm.values), len(outcome.values))
+    is_grid = len({*zip(arm.cells, outcome.cells, strict=True)}) == rows > max(sizes)
+    others = (c for c in table.columns if c.is_numeric and c not in (arm, outcome, table.row_names))
+    counts = [c for c in others if TRIALS.among([c]) or c.numbers != sorted(c.numbers)]
+    if is_grid and rows > 0.75 * sizes[0] * sizes[1] and counts:
+        reward = f"reward={str(outcome)!r}"
+        raise table.doubt(
+            f"it looks like a tally ({reward}, count={str(counts[0])!r}); only if each row is a "
+            f"single pull, pass {reward} alone"
+        )
 
 
 def _find_arm(table: Table, found: Mapping[str, Column]) -> dict[str, Column]:
     """Nothing, if it is known already, or if no column is left and so the rows are the arms."""
     rest = [c for c in table.columns if c not in found.values() and (c.values or c.heading)]
+    rest = [c for c in rest if not (c.is_numeric and _NO_REWARD.among([c]) and "mean" in found)]
     rest = [c for c in rest if c is not table.row_names or not c.is_numeric] or rest
     if "arm" in found or not (rest or "reward" in found):
         return {}
@@ -102,9 +128,10 @@ def _find_arm(table: Table, found: Mapping[str, Column]) -> dict[str, Column]:
         able = [c for c in rest if len(rest) == 1 and not _OCCASION.is_called(c.heading)]
     else:
         able = [column for column in rest if not column.is_numeric] or rest
+    is_per_arm = "trials" in found or ("mean" in found and bool(MEAN.among([found["mean"]])))
     if not (arm := assign(rest, [ARM], {}, able.__contains__)):
         raise _doubt(table, ARM)
-    if _is_measured(arm["arm"]) and not _names_arms(arm["arm"]):
+    if _is_measured(arm["arm"]) and not (is_per_arm or _names_arms(arm["arm"])):
         raise _doubt(table, None)
     return arm
 
@@ -176,8 +203,10 @@ def _doubt(table: Table, role: Role | None) -> MabnetError:
     what = f"which is the {role.name} column" if role else "what its columns hold"
     ways = "name them with arm=... and reward=..., mean=..., or trials=... and successes=..."
     numeric = _unlabelled(table)
-    if len(numeric) > 1 and all(column.is_numeric for column in numeric) and not role:
-        ways = f"if it has a column per arm, pass columns='all'; otherwise {ways}"
+    could_be_arms = all(c.is_numeric and not _NO_REWARD.among([c]) for c in numeric)
+    if len(numeric) > 1 and could_be_arms and not role:
+        arms = show(list(map(str, numeric)))
+        ways = f"if it has a column per arm, and those are {arms}, pass columns='all'; or {ways}"
     elif sum(column.is_numeric for column in numeric) > 1 and not role:
         ways += "; for a column per arm, list those with columns=..."
     return table.doubt(f"cannot tell {what}; {ways}")

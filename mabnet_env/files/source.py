@@ -56,9 +56,14 @@ def _as_csv(frame: Any) -> str:
         raise MabnetError("it is empty")
     if columns.nlevels > 1:
         raise MabnetError("its columns have several levels; give each column one name")
+    headings = [re.sub(r"^Unnamed: \d+$", "", str(heading)) for heading in columns]
+    if headings[1:] and not any(headings[1:]):
+        raise MabnetError("its columns have no names; if a title heads its file, use skiprows=...")
+    if any(isinstance(cell, list | dict) for cell in frame.iloc[0, :2]):
+        raise MabnetError("its cells hold lists or dicts; use explode or pandas.json_normalize")
     labels_a_matrix = set(index) == set(columns) and list(index) != list(range(len(index)))
     keep = any(index.names) or index.dtype.kind not in "iu" or labels_a_matrix
-    return str(frame.to_csv(index=keep, lineterminator="\n"))
+    return str(frame.to_csv(index=keep, header=headings, lineterminator="\n"))
 
 
 def _as_position(line: re.Match[str]) -> str:

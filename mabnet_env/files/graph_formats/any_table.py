@@ -39,11 +39,15 @@ def read_table(source: Source, kind: str | None, options: Options) -> tuple[str,
         source.notes.append(f"comment lines skipped: {skipped:,}")
     listing = None
     if kind == "adjlist":
-        listing = read_adjacency_list([row.cells for row in content])
+        listing = read_adjacency_list([row.cells for row in content[bool(options.header) :]])
     elif kind == "matrix" or not (
         kind or options.columns or options.bipartite or options.time_step
     ):
         listing = read_matrix(content, stated=kind == "matrix")
+    if listing and source.is_frame and len(listing.labels) == len(content):  # With its header.
+        raise MabnetError(
+            "it is a row short of a matrix; give pandas header=None, or name the ends' columns=..."
+        )
     if listing:
         listing.remarks = [" ".join(row.cells) for row in rows if row.line < content[0].line]
         return kind or "matrix", listing

@@ -21,10 +21,11 @@ from mabnet_env.files.tables.table import Table
 PERIOD, ROUNDS = "contact_period", "contact_rounds"
 
 _ROLES = (
-    Role("time", "t|.*time.*"),
+    Role("time", "t|onset|.*time.*"),
     Role("i", f"i|{ends.SOURCE.usual}"),
     Role("j", f"j|{ends.TARGET.usual}"),
 )
+_NAME_THEM = "name them with format='contacts', columns='T,I,J'"
 _NUMBER = re.compile(r"[-+]?\d{1,30}(?:[.,]\d{0,30})?(?:[eE][-+]?\d{1,2})?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
@@ -97,10 +98,14 @@ def _columns(table: Table, columns: object) -> list[Column]:
         role.name: find(each, table.columns) for role, each in zip(_ROLES, wanted, strict=False)
     }
     first = [c for c in table.columns[:3] if not (table.row_names or ends.DETAIL.among([c]))]
-    found = assign(table.columns, _ROLES, given, first.__contains__)
+    exact = [column for column in table.columns if column.name in ("t", "i", "j")]
+    found = assign(exact if len(exact) == 3 else table.columns, _ROLES, given, first.__contains__)
     if not found:
-        raise table.doubt("cannot tell the time and the two nodes; pass columns='T,I,J'")
+        raise table.doubt(f"cannot tell the time and the two nodes; {_NAME_THEM}")
     when, one, other = found.values()
+    stamps = list(filter(_holds_stamps, table.columns))
+    if len(stamps) == 1 and when not in stamps and not (wanted or _ROLES[0].among([when])):
+        raise table.doubt(f"rows should be `t i j`, but {stamps[0]} has the times; {_NAME_THEM}")
     can_judge = not (wanted or table.is_named) and len(table.sample) >= ends.ENOUGH_ROWS
     if can_judge and ends.shared((one, other)) < 0.5:
         rival = ends.rival_of((one, other), table.columns)
@@ -110,6 +115,11 @@ def _columns(table: Table, columns: object) -> list[Column]:
                 "give the three positions as columns='T,I,J'"
             )
     return [when, one, other]
+
+
+def _holds_stamps(column: Column) -> bool:
+    """Dates, or Unix times."""
+    return column.kind is Kind.DATE or (column.is_numeric and min(column.numbers) > 1e8)
 
 
 def _times(data: Sequence[Row], column: Column) -> dict[str, Fraction]:

@@ -6,18 +6,22 @@ from collections.abc import Sequence
 
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.files.graph_formats.bipartite import from_sides, has_two_sides
-from mabnet_env.files.graph_formats.ends import Pair, find_ends
+from mabnet_env.files.graph_formats.ends import DETAIL, TIME, Pair, find_ends
 from mabnet_env.files.graph_formats.listing import Listing, from_names, with_directions
-from mabnet_env.files.tables.columns import Column, is_total
+from mabnet_env.files.tables.columns import Column, Role, is_total
 from mabnet_env.files.tables.delimited import Row
 from mabnet_env.files.tables.numbers import MISSING, any_number, is_number
 from mabnet_env.files.tables.table import Table
 
 _ARROWS = {"-": None, "--": False, "<->": False, "->": True, "-->": True}
+_FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 _DIRECTIONS = {  # By a column's heading: Gephi's Type, or a flag.
     "type": {"directed": True, "undirected": False, "mutual": False},
-    "directed": {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False},
+    "directed": _FLAGS,
+    "isdirected": _FLAGS,
 }
+_WEIGHT = Role("weight", "weight.*|value|freq|count|strength")
+_NO_WEIGHT = Role("no weight", f"{TIME.usual}|{DETAIL.usual}|.*(?:directed|delay|latency).*")
 # Half a bracket, a key, a table's rule, a fraction or a row of numbers.
 _SYNTAX = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}]|.*:|:?-{2,}:?|0?[.,]\d*[1-9]\d*|\d+( \d+)+")
 
@@ -49,7 +53,7 @@ def read_edge_list(table: Table, columns: object, bipartite: bool | None, stated
     others = [column for column in table.columns if column not in (*ends, table.row_names)]
     notes = ["took the first column as row numbers"] * (table.row_names not in (None, *ends))
     notes += ["ignored weights and other columns"] * bool(others)
-    if zeros := _weightless(table, others, links):
+    if zeros := _weightless(table, others, links, len(names)):
         # A list of all pairs is a matrix in long form, where 0 can only mean that there is no link.
         pairs = {frozenset(end.of(row) for end in ends) for row in links}
         is_matrix = sum(len(pair) == 2 for pair in pairs) == math.comb(len(names), 2) > 1
@@ -74,6 +78,8 @@ def refuse_counts(table: Table) -> None:
     first, *rows = table.sample
     if not (rows and all(cell.isdecimal() for cell in first.cells)):
         return
+    if len(first.cells) == 1 and len(rows) > 2 and rows[0].cells == [str(len(rows) - 1)]:
+        raise table.doubt(f"it and the next could count nodes and edges (skip_rows={rows[0].line})")
     names, edges = {cell for row in rows for cell in row.cells[:2]}, str(len(rows))
     is_wider = len(rows) > 2 and all(len(row.cells) == 2 for row in rows)
     if first.cells[2:] == [edges] and (first.cells[0] == first.cells[1] or is_wider):
@@ -98,9 +104,13 @@ def _is_edge(table: Table, row: Row, ends: Pair) -> bool:
     return bool(source and target)
 
 
-def _weightless(table: Table, others: Sequence[Column], links: Sequence[Row]) -> set[int]:
-    """The lines whose weight is 0, unless all are."""
-    weights = [c for c in others if c.name.startswith("weight") or not table.is_named]
+def _weightless(
+    table: Table, others: Sequence[Column], links: Sequence[Row], nodes: int
+) -> set[int]:
+    """The lines whose weight is 0, unless all are. In a melted matrix, the last column has it."""
+    weights = [c for c in others if _WEIGHT.is_called(c.heading) or not table.is_named]
+    if len(links) in (nodes * (nodes - 1), nodes**2):
+        weights += [c for c in others[-1:] if c.repeats and not _NO_WEIGHT.among([c])]
     if not weights:
         return set()
     zeros = {cell for cell in weights[0].values if any_number(cell) == 0}

@@ -44,7 +44,9 @@ def find_ends(table: Table, columns: object, stated: bool) -> Pair:
     if len(usable) < 2:
         raise table.doubt("no row has two cells; check the delimiter (delimiter=...)")
     able = usable[:2] if stated and not table.is_named else _could_be_ends(table, usable)
-    if found := assign(table.columns, (SOURCE, TARGET), {}, able.__contains__):
+    are_first = SOURCE.among(usable[:1]) and TARGET.among(usable[1:2])
+    candidates = usable[:2] if are_first else table.columns
+    if found := assign(candidates, (SOURCE, TARGET), {}, able.__contains__):
         ends = found[SOURCE.name], found[TARGET.name]
         # Under a header that is a cell short, the headings may stand above the wrong columns.
         if stated or table.width in (0, len(table.columns)) or not rival_of(ends, usable):
@@ -77,6 +79,8 @@ def _could_be_ends(table: Table, columns: Sequence[Column]) -> list[Column]:
     columns = plain if len(plain) > 1 else columns
     first = (span[0], span[1]) if len(span) == 2 else (columns[0], columns[1])
     kinds = {column.kind for column in first}
+    if _is_naming(first, len(table.columns)):
+        return []
     if len(span) == 2 and not rival_of(first, columns):
         return list(first)
     rivals = set(_NODE_KINDS)
@@ -87,6 +91,16 @@ def _could_be_ends(table: Table, columns: Sequence[Column]) -> list[Column]:
     are_ids = kinds == {Kind.FRACTION} and shared(first) > 0  # Such as 1.1 and 1.2.
     later = [c for c in columns if c not in first and c.values and c.kind in rivals]
     return [column for column in first if are_ids or column.kind in _NODE_KINDS] + later
+
+
+def _is_naming(pair: Pair, width: int) -> bool:
+    """Whether they are an id and its name: so headed, or always side by side as they recur."""
+    one, other = pair
+    if one.name == "id" and other.name in ("label", "name"):
+        return True
+    if width < 3 or shared(pair) or not one.repeats or len(one.values) != len(other.values):
+        return False
+    return 2 < len(one.values) == len({*zip(one.cells, other.cells, strict=True)})
 
 
 def _is_likelier(pair: Pair, ends: Pair) -> bool:
@@ -123,9 +137,10 @@ def _alike(columns: Sequence[Column]) -> list[Pair]:
 
 def _doubt(table: Table, usable: Sequence[Column]) -> MabnetError:
     if len(usable) == 2:
-        return table.doubt("one of its two columns holds weights or times, and an edge needs nodes")
+        return table.doubt("one of its two columns holds weights or times or labels, and not nodes")
     best = rival_of((usable[0], usable[1]), usable) or max(_alike(usable), key=shared, default=None)
-    guess = f"; they seem to be {as_option(best)}" if best and shared(best) else ""
+    is_sound = best and shared(best) and not has_loops(best)
+    guess = f"; they seem to be {as_option(best)}" if best and is_sound else ""
     if best == tuple(table.columns[1:3]) and table.columns[0].kind is not Kind.TEXT:
         guess += ". If the first column is a time, format='contacts' follows it"
     return table.doubt(

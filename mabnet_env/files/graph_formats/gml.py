@@ -18,13 +18,15 @@ from mabnet_env.files.text import check_depth
 Entries = dict[str, list[Any]]
 
 _OTHER_TOKENS = r'|#.*|[\[\]]|[^\s\[\]"]+|"'
+_SPACED_KEY = re.compile(r'^[ \t]*[A-Za-z]+(?: [A-Za-z]+)+(?= (?:[-\d.E]+|"[^"\n]*") *$)', re.M)
 _FLAGS = {"1": True, "true": True, "0": False, "false": False}
 
 
 def read_gml(text: str) -> Listing:
     try:
         document = _parse(text, r'"[^"]*"')
-    except MabnetError:  # GML has no \" in its strings, but some tools write one.
+    except MabnetError:  # GML has no \" in strings and no space in keys, but tools write both.
+        text = _SPACED_KEY.sub(lambda key: re.sub(r"\b \b", "", key[0]), text)
         document = _parse(text, r'"(?:\\.|[^"\\])*"')
     graph = only_network(_lists(document, "graph"))
     listing, groups = Listing({}, []), []

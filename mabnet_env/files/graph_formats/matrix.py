@@ -7,7 +7,7 @@ from mabnet_env.files.graph_formats.ends import SOURCE, TARGET, is_known
 from mabnet_env.files.graph_formats.listing import Listing, add_node, from_matrix
 from mabnet_env.files.tables.columns import Column, is_total
 from mabnet_env.files.tables.delimited import Row
-from mabnet_env.files.tables.numbers import any_number, as_integers, is_number
+from mabnet_env.files.tables.numbers import MISSING, any_number, as_integers, is_number
 from mabnet_env.files.tables.table import Table
 
 _MOST_TITLES = 10
@@ -40,7 +40,7 @@ def refuse_damaged_matrix(table: Table) -> None:
         raise table.doubt("it heads a matrix, but the names above and beside it differ")
     is_binary = len(first.cells) > 1 and all({*c.cells[1:]} <= {"0", "1"} for c in others)
     if is_binary and (len(others) > 2 or (len(first.cells) > 2 and {*first.cells} <= {"0", "1"})):
-        raise table.doubt("it looks like a matrix, but the table is not square")
+        raise table.doubt("it looks like a matrix, but is not square, or its two sides differ")
     if not table.header and min(len(row.cells) for row in table.sample) > 4:
         raise table.doubt("if it is a matrix, it is not square; if edges, name their columns=...")
 
@@ -121,13 +121,14 @@ def _labels(names: Sequence[str]) -> dict[Hashable, str]:
 
 
 def _entries(rows: Sequence[Row], size: int) -> list[tuple[int, int]]:
-    """The non-zero cells. An empty one is 0."""
+    """The non-zero cells. An empty one is 0, as is a dash or NA on the diagonal."""
     entries = []
     for index, row in enumerate(rows):
         if len(row.cells) > size:
             raise MabnetError(f"line {row.line} has {len(row.cells)} values for {size} nodes")
         for column, cell in enumerate(row.cells):
-            value = 0 if cell in ("", "0") else any_number(cell)
+            is_blank = cell in ("", "0") or (column == index and cell in (*MISSING, "-"))
+            value = 0 if is_blank else any_number(cell)
             if value is None:
                 raise MabnetError(f"line {row.line}: {show(cell)} in the matrix is not a number")
             if value:

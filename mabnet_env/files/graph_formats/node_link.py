@@ -11,7 +11,13 @@ from typing import Any
 import numpy as np
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.graph_formats.listing import Listing, add_node, only_network, with_directions
+from mabnet_env.files.graph_formats.listing import (
+    Listing,
+    add_node,
+    drop_groups,
+    only_network,
+    with_directions,
+)
 from mabnet_env.files.text import check_depth
 
 
@@ -19,6 +25,7 @@ def read_node_link(text: str) -> Listing:
     outer = _parse(text)
     graph = _inner(outer)
     nodes, links = graph.get("nodes"), graph.get("links", graph.get("edges"))
+    is_jgf = isinstance(nodes, dict) and graph is not outer  # Its schema's default is directed.
     if isinstance(nodes, dict):
         nodes = [_fields(fields) | {"id": node} for node, fields in nodes.items()]
     if not (isinstance(nodes, list) and isinstance(links, list)):
@@ -37,13 +44,14 @@ def read_node_link(text: str) -> Listing:
     directed = graph.get("directed", outer.get("directed"))
     if directed not in (True, False, None):
         raise MabnetError(f'"directed" must be true or false, not {show(directed)}')
-    kind = _fields(graph.get("options")).get("type")
+    kind = _fields(graph.get("options")).get("type", "directed" if is_jgf else None)
     is_directed = kind in ("directed", "mixed") if directed is None else bool(directed)
     ways = [_is_one_way(_fields(link), is_directed) for link in links]
     if directed is not None or kind is not None or any(ways):
         with_directions(listing, ways, bool(directed))
         listing.is_loosely_directed = directed is None
-    return listing
+    parents = {_hashable(node["parent"]) for node in nodes if isinstance(node.get("parent"), str)}
+    return drop_groups(listing, parents & listing.labels.keys() if "elements" in outer else ())
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -90,13 +98,14 @@ def _ends(link: Any) -> tuple[Hashable, Hashable]:
     ends = link if isinstance(link, list) else named
     if len(ends) < 2 or None in ends[:2]:
         raise MabnetError(f'the link {show(link)} needs a "source" and a "target"')
-    return _hashable(ends[0]), _hashable(ends[1])
+    one, other = (end.get("id", end) if isinstance(end, dict) else end for end in ends[:2])
+    return _hashable(one), _hashable(other)
 
 
 def _is_one_way(link: dict[str, Any], by_default: bool) -> bool:
     if link.get("undirected") is True or link.get("directed") is False:
         return False
-    return by_default or link.get("directed") is True
+    return by_default or link.get("directed") is True or link.get("arrows") == "to"
 
 
 def _resolve_ends(listing: Listing, ends: set[Hashable]) -> None:

@@ -109,7 +109,7 @@ def _mixes_tabs_and_spaces(sample: Sequence[str]) -> bool:
     tabbed = [line for line in sample if "\t" in line]
     spaced = [line for line in tabbed if re.search(r"[^\t ] +[^\t ]", line)]
     if spaced:
-        return any(re.fullmatch(r"\d+ +\d+\t[\d.,]+", line) for line in spaced)
+        return any(re.fullmatch(r"\d+ +\d+(?:\s+[-\d.,]+)+", line) for line in spaced)
     cells = {cell for line in tabbed for cell in line.split()}
     others = (line.split() for line in sample if "\t" not in line)
     return any(

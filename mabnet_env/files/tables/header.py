@@ -60,13 +60,14 @@ class Top:
         raise MabnetError(f"line {row.line}: {show(' '.join(row.cells))} could be {ways}")
 
     def commented_header(self, comments: Sequence[Row]) -> Row | None:
-        """As NumPy and SNAP write it: as wide as the data, with at least half its names known."""
+        """As NumPy and SNAP write it: as wide as the data, and with more known names than prose."""
         for row in reversed(comments):
             cells = [row.cells[0].lstrip("#%/ "), *row.cells[1:]]
             if not cells[0] and (row.is_spaced or len(cells) - 1 in self._widths):
                 del cells[0]
             row = row._replace(cells=cells)
-            if len(cells) in self._widths and 2 * len(self._known(row)) >= len(cells):
+            enough = len(cells) / 2 if row.is_spaced else min(len(cells) / 2, 2)
+            if len(cells) in self._widths and len(self._known(row)) >= enough:
                 return row
         return None
 

@@ -80,6 +80,7 @@ def read_column(
         readings = {mark: v for mark in marks if (v := read_number(cell, mark)) is not None}
         if not readings:
             what = f"{show(cell)} is not a number" if cell else "the cell is empty"
+            what += "; check delimiter=..." * bool(re.search(r"\d[ \t;|]\S", cell))
             raise MabnetError(f"line {lines[cells.index(cell)]}, column {name!r}: {what}")
         if len(set(readings.values())) == 2:
             doubtful[cell] = list(readings.values())

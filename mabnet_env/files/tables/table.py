@@ -67,7 +67,8 @@ class Table:
     def row_names(self) -> Column | None:
         """The unnamed first column that R and pandas write."""
         first = self.columns[0]
-        is_index = first.heading.lower() in ("", "index", "unnamed: 0")
+        name = first.heading.lower()
+        is_index = name in ("", "unnamed: 0") or (name == "index" and not first.repeats)
         return first if self.width > 1 and is_index and len(self.columns) > 1 else None
 
     def doubt(self, reason: str, row: Row | None = None) -> MabnetError:
