@@ -179,6 +179,14 @@ def test_times_in_the_last_column_are_no_contacts_nodes(times, saved):
     assert shape(read_graph(file, format="contacts", columns="3,1,2")) == PATH
 
 
+def test_contacts_with_dates(saved):
+    text = "t,i,j\n2024-05-31 14:00,a,b\n2024-05-31 14:05,b,c\n2024-05-31 14:10,a,b"
+    met = read_graph(saved(text, "met.csv"))
+    assert (shape(met), met["a"]["b"]["contact_rounds"]) == ((3, "a-b b-c"), [0, 2])
+    with pytest.raises(MabnetError, match=r"line 2.*a space splits its time"):
+        read_graph(saved(text.replace(",", " "), "met.txt"))
+
+
 @pytest.mark.parametrize("layout", ["ab", "abw", "abn", "abt", "abr", "tab", "wab", "arb", "rab"])
 def test_no_other_column_is_taken_for_nodes(layout, saved):
     rng, read = np.random.default_rng(0), 0

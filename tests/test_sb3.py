@@ -317,3 +317,8 @@ def test_the_supersuit_route_rolls_out_an_episode():
     vec.reset()
     ends = [vec.step(np.zeros(8, int))[2].all() for _ in range(12)]
     assert ends == [False] * 11 + [True]
+
+
+def test_a_missing_model_is_called_missing():
+    with pytest.raises(MabnetError, match=r"cannot read gone\.zip \(No such file"):
+        evaluate("sb3(model='gone.zip')", runs=2, **SMALL)

@@ -130,7 +130,9 @@ def _load(path: str) -> Any:
         with zipfile.ZipFile(path) as archive:
             settings = json.loads(archive.read("data"))
         name = next(name for setting, name in _ALGORITHMS.items() if setting in settings)
-    except (OSError, KeyError, ValueError, StopIteration, zipfile.BadZipFile) as error:
+    except OSError as error:
+        raise MabnetError(f"cannot read {path} ({error.strerror or error})") from None
+    except (KeyError, ValueError, StopIteration, zipfile.BadZipFile) as error:
         raise MabnetError(f"{path} is not a model that SB3 saved ({error!r})") from None
     algorithm = getattr(stable_baselines3, name, None) or getattr(sb3_contrib, name)
     # With its saved seed, loading would reseed the global generators. Its buffer goes unused.

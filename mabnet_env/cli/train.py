@@ -20,7 +20,12 @@ HELP = "train a learned baseline on random graphs and arms (needs the learn extr
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("algorithm", nargs="?", default="ppo", help="ppo, dqn or ppo-robust (default: ppo)")
-    add("--steps", type=int, metavar="N", help="agent-steps (default: as for the shipped weights)")
+    add(
+        "--steps",
+        type=int,
+        metavar="N",
+        help="agent-steps, rounded up to whole updates (default: as for the shipped weights)",
+    )
     add("--seed", type=int, default=0, help="seeds the network and its instances (default: 0)")
     add(
         "--validation-runs",

@@ -103,6 +103,11 @@ def _columns(table: Table, columns: object) -> list[Column]:
     if not found:
         raise table.doubt(f"cannot tell the time and the two nodes; {_NAME_THEM}")
     when, one, other = found.values()
+    if when.kind is Kind.DATE and re.match(r"\d\d?:\d\d", one.cells[0]):
+        raise table.doubt(
+            "a space splits its time in two; quote it, or write it as 2024-05-31T14:00",
+            table.sample[0],
+        )
     stamps = list(filter(_holds_stamps, table.columns))
     if len(stamps) == 1 and when not in stamps and not (wanted or _ROLES[0].among([when])):
         raise table.doubt(f"rows should be `t i j`, but {stamps[0]} has the times; {_NAME_THEM}")

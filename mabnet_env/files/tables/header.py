@@ -9,7 +9,7 @@ from functools import cached_property
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.files.tables.columns import Column, Kind, pattern_of
 from mabnet_env.files.tables.delimited import Row
-from mabnet_env.files.tables.numbers import MISSING, is_number
+from mabnet_env.files.tables.numbers import MISSING, is_number, read_date
 
 SAMPLE = 400  # Rows. The first half may hold the header, and the second shows what data is like.
 
@@ -153,7 +153,7 @@ class Top:
     def _above_numbers(self, row: Row) -> tuple[int, int]:
         """How many words, and how many numbers, it has above columns of numbers."""
         pairs = zip(row.cells, self._numeric, strict=False)
-        found = [is_number(cell) for cell, numeric in pairs if numeric and cell not in MISSING]
+        found = [_is_value(cell) for cell, numeric in pairs if numeric and cell not in MISSING]
         return found.count(False), found.count(True)
 
     def _recurs(self, row: Row) -> bool:
@@ -185,8 +185,13 @@ def _counts(cells: Sequence[str]) -> bool:
     return list(cells) == [str(k + (cells[0] == "1")) for k in range(len(cells))]
 
 
+def _is_value(cell: str) -> bool:
+    """A date stands apart from its heading as a number does."""
+    return is_number(cell) or read_date(cell) is not None
+
+
 def _holds_numbers(column: Column) -> bool:
     """In most rows, since a footer or a repeated header may be among them."""
     filled = [cell for cell in column.cells if cell not in MISSING]
-    numbers = sum(map(is_number, filled))
+    numbers = sum(map(_is_value, filled))
     return numbers >= max(len(filled) - 1, 0.6 * len(filled), len(column.cells) / 2)
