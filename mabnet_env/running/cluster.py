@@ -18,6 +18,7 @@ from mabnet_env.running.worker import Attempt, Order, Worker
 
 _VERSIONS = f"mabnet {__version__} on Python {sys.version_info.major}.{sys.version_info.minor}"
 _PATIENCE = 60  # Seconds without any worker.
+_TO_ANSWER = 60  # Seconds for a reply, after which the scheduler counts as lost.
 _LINGER, _BETWEEN_COUNTS, _TO_TIDY = 3, 1, 5
 _KEPT = "finished work is kept, and the same command resumes"
 
@@ -40,7 +41,7 @@ class Cluster:
         """A task for each thread, and as many waiting, to hide the time that messages take."""
         if (now := time.monotonic()) - self._counted > _BETWEEN_COUNTS:
             try:
-                threads = sum(self._client.nthreads(callback_timeout=_PATIENCE).values())
+                threads = sum(self._client.nthreads(callback_timeout=_TO_ANSWER).values())
             except (Exception, CancelledError) as error:
                 raise self.lost(error) from None
             if threads:
@@ -93,7 +94,7 @@ class Task:
         if not self._future.done() or self._future.status == "lost":  # It is then played again.
             return None
         try:
-            return self._future.result(timeout=_PATIENCE)  # type: ignore[no-any-return]
+            return self._future.result(timeout=_TO_ANSWER)  # type: ignore[no-any-return]
         except KilledWorker:
             reason = f"policy {self.order.label} ended every Dask worker that it was given to"
             return Outcome(self.order.chunk, PolicyError(reason))
