@@ -107,9 +107,10 @@ def _refuse_tally(table: Table, found: Mapping[str, Column]) -> None:
         return
     rows, sizes = len(table.sample), (len(arm.values), len(outcome.values))
     is_grid = len({*zip(arm.cells, outcome.cells, strict=True)}) == rows > max(sizes)
+    if not (is_grid and rows > 0.75 * sizes[0] * sizes[1]):
+        return
     others = (c for c in table.columns if c.is_numeric and c not in (arm, outcome, table.row_names))
-    counts = [c for c in others if TRIALS.among([c]) or c.numbers != sorted(c.numbers)]
-    if is_grid and rows > 0.75 * sizes[0] * sizes[1] and counts:
+    if counts := [c for c in others if TRIALS.among([c]) or c.numbers != sorted(c.numbers)]:
         reward = f"reward={str(outcome)!r}"
         raise table.doubt(
             f"it looks like a tally ({reward}, count={str(counts[0])!r}); only if each row is a "
@@ -120,7 +121,8 @@ def _refuse_tally(table: Table, found: Mapping[str, Column]) -> None:
 def _find_arm(table: Table, found: Mapping[str, Column]) -> dict[str, Column]:
     """Nothing, if it is known already, or if no column is left and so the rows are the arms."""
     rest = [c for c in table.columns if c not in found.values() and (c.values or c.heading)]
-    rest = [c for c in rest if not (c.is_numeric and _NO_REWARD.among([c]) and "mean" in found)]
+    if "mean" in found:
+        rest = [c for c in rest if not (c.is_numeric and _NO_REWARD.among([c]))]
     rest = [c for c in rest if c is not table.row_names or not c.is_numeric] or rest
     if "arm" in found or not (rest or "reward" in found):
         return {}

@@ -49,5 +49,5 @@ def _are_ratings(table: Table) -> bool:
     """User, item, stars and Unix time, without a header, as MovieLens and its kin have them."""
     if table.is_named or len(table.columns) != 4:
         return False
-    stars, times = (column.numbers for column in table.columns[2:])
-    return len(stars) > 1 and 0 < min(stars) <= max(stars) <= 5 and min(times, default=0) > 1e8
+    stars, times = table.columns[2].numbers, table.columns[3]
+    return len(stars) > 1 and 0 < min(stars) <= max(stars) <= 5 and times.could_be_unix_times

@@ -108,8 +108,8 @@ def _columns(table: Table, columns: object) -> list[Column]:
             "a space splits its time in two; quote it, or write it as 2024-05-31T14:00",
             table.sample[0],
         )
-    stamps = list(filter(_holds_stamps, table.columns))
-    if len(stamps) == 1 and when not in stamps and not (wanted or _ROLES[0].among([when])):
+    is_settled = wanted or _ROLES[0].among([when]) or _holds_stamps(when)
+    if not is_settled and len(stamps := list(filter(_holds_stamps, table.columns))) == 1:
         raise table.doubt(f"rows should be `t i j`, but {stamps[0]} has the times; {_NAME_THEM}")
     can_judge = not (wanted or table.is_named) and len(table.sample) >= ends.ENOUGH_ROWS
     if can_judge and ends.shared((one, other)) < 0.5:
@@ -124,7 +124,7 @@ def _columns(table: Table, columns: object) -> list[Column]:
 
 def _holds_stamps(column: Column) -> bool:
     """Dates, or Unix times."""
-    return column.kind is Kind.DATE or (column.is_numeric and min(column.numbers) > 1e8)
+    return column.kind is Kind.DATE or (column.is_numeric and column.could_be_unix_times)
 
 
 def _times(data: Sequence[Row], column: Column) -> dict[str, Fraction]:

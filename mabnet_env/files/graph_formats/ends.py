@@ -125,7 +125,7 @@ def _leads(first: Column, pair: Pair) -> bool:
     if first.counts_rows and one.repeats and len(other.values) > 2:
         return True
     times = first.numbers
-    could_be_times = min(times) > 1e8 or (len(times) > 1 and times == sorted(times))
+    could_be_times = first.could_be_unix_times or (len(times) > 1 and times == sorted(times))
     has_a_side_apart = max(times + other.numbers) < min(one.numbers)  # As in `1 101 5`.
     return could_be_times and not shared((first, one)) and not has_a_side_apart
 
@@ -139,8 +139,9 @@ def _doubt(table: Table, usable: Sequence[Column]) -> MabnetError:
     if len(usable) == 2:
         return table.doubt("one of its two columns holds weights or times or labels, and not nodes")
     best = rival_of((usable[0], usable[1]), usable) or max(_alike(usable), key=shared, default=None)
-    is_sound = best and shared(best) and not has_loops(best)
-    guess = f"; they seem to be {as_option(best)}" if best and is_sound else ""
+    guess = ""
+    if best and shared(best) and not has_loops(best):
+        guess = f"; they seem to be {as_option(best)}"
     if best == tuple(table.columns[1:3]) and table.columns[0].kind is not Kind.TEXT:
         guess += ". If the first column is a time, format='contacts' follows it"
     return table.doubt(

@@ -59,6 +59,10 @@ class Column:
         return bool(self.numbers) and self.kind in (Kind.WHOLE, Kind.FRACTION)
 
     @property
+    def could_be_unix_times(self) -> bool:
+        return min(self.numbers, default=0) > 1e8
+
+    @property
     def repeats(self) -> bool:
         return len(self.values) < len(self.cells)
 

@@ -60,7 +60,10 @@ class Top:
         raise MabnetError(f"line {row.line}: {show(' '.join(row.cells))} could be {ways}")
 
     def commented_header(self, comments: Sequence[Row]) -> Row | None:
-        """As NumPy and SNAP write it: as wide as the data, and with more known names than prose."""
+        """As NumPy and SNAP write it: as wide as the data, with at least half its names known.
+
+        Two are enough where spaces do not delimit it, since prose would then be a single cell.
+        """
         for row in reversed(comments):
             cells = [row.cells[0].lstrip("#%/ "), *row.cells[1:]]
             if not cells[0] and (row.is_spaced or len(cells) - 1 in self._widths):
