@@ -1,11 +1,13 @@
 """The seeded calls whose answers `fixtures/released-*.npz` hold. Add cases; change none."""
 
+import random
 import warnings
 from functools import partial
 
+import gymnasium
 import numpy as np
 
-from mabnet_env import Policy, evaluate, mabnet_v0, make_policy
+from mabnet_env import Policy, compiled, evaluate, mabnet_v0, make_policy, stress, watch
 
 SPECS = [
     "census-thompson", "census-thompson(k=4)", "coop-ucb2", "coop-ucb2(kappa=0.5, gamma=2)",
@@ -39,6 +41,23 @@ LINKS = {
     },
 }  # fmt: skip
 UNDIRECTED_ONLY = ("census-thompson", "coop-ucb2", "dec-thompson")
+UNDIRECTED_ONLY_OF_0_2 = ("dducb", "dpe2")
+ARGUMENTS_OF_0_2 = [
+    "dducb(eta=1, epsilon=0.2, variance=0.1)",
+    "gosine(alpha=1)",
+    "push-thompson(chance=0.6, k=4, trigger=0.2)",
+    "relay-ucb(hops=1, sigma=0.3, xi=2)",
+    "resilient-ucb(f=2, kappa=1.1)",
+]
+ENVIRONMENTS = {
+    "small-world": {"graph": "small-world(n=8)", "arms": "beta(concentration=3)"},
+    "scale-free": {"graph": "scale-free(n=8)", "arms": "truncnorm(sd=0.05)", "protocol": "totals"},
+    "geometric": {"graph": "geometric(n=8)", "arms": "random(low=0.2)", "protocol": "census"},
+    "promoters": {"graph": "grid(rows=2, cols=3)", "faulty": 2, "fault": "promote"},
+    "timetable": {"graph": "path(n=3)", "schedule": [[(0, 1)], [], [(1, 2)]], "latency": 1},
+    "samples": {"graph": "barbell(clique=3)", "protocol": "samples", "message_loss": 0.5},
+    "push-sum": {"graph": "cycle(n=4, directed=True)", "protocol": "push-sum", "latency": (0, 2)},
+}
 
 
 def with_rng(observation, rng):
@@ -63,6 +82,36 @@ class InBatches(Policy):
         return (z + self.streams(len(z)).uniform(z.shape[1])).argmax(axis=1)
 
 
+class WithOlderGenerators:
+    def __init__(self):
+        self.legacy = np.random.RandomState(1)
+        self.standard = random.Random(2)
+
+    def act(self, observation):
+        return (self.legacy.randint(9) + self.standard.randrange(9)) % len(observation["counts"])
+
+
+class WithSeededParts:
+    """Its nested generator and policy follow the seed that each agent is built with."""
+
+    def __init__(self, seed):
+        self.parts = {"dice": np.random.default_rng(seed), "inner": make_policy("thompson", seed)}
+
+    def act(self, observation):
+        if self.parts["dice"].random() < 0.3:
+            return 0
+        return self.parts["inner"].act(observation)
+
+
+@compiled
+def with_memory(observation, rng, memory):
+    memory["wins"] += observation["last_arm"] * observation["last_reward"]
+    return np.argmax(rng.beta(1 + memory["wins"], 1 + observation["counts"]))
+
+
+with_memory.memory = {"wins": np.zeros}
+
+
 def benchmarked(policy, setting):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "dec-klucb has no theorem")
@@ -85,6 +134,35 @@ def shared_by_all_agents(spec):
     return np.array(pulled, np.int8)
 
 
+def stepped(name, observation="flat"):
+    """All that the environment shows and pays in two episodes, with arms taken in turn."""
+    env = mabnet_v0.parallel_env(max_cycles=6, observation=observation, **ENVIRONMENTS[name])
+    numbers = []
+    for seed in (3, None):
+        env.reset(seed=seed)
+        for t in range(6):
+            actions = {agent: (t + k) % 5 for k, agent in enumerate(env.agents)}
+            observations, rewards, *_ = env.step(actions)
+            numbers += rewards.values()
+        numbers += [value for seen in observations.values() for value in seen.ravel()]
+    return np.array(numbers, np.float32)
+
+
+def among_teammates():
+    env = gymnasium.make("mabnet/SingleAgent-v0", graph="gnp(n=5)", teammates="dec-thompson")
+    env.reset(seed=4)
+    return np.array([env.step(t % 5)[0]["mixed_counts"] for t in range(30)])
+
+
+def watched():
+    return watch("push-thompson", graph="gnp(n=5)", max_cycles=50, seed=6, run=2).final_regret
+
+
+def stressed():
+    finds = stress("greedy", trials=4, max_cycles=40, seed=7, progress=False)
+    return np.array([result.run_regret[:5] for result in finds.values()])
+
+
 MIXED = ["dec-ucb1", with_rng, "thompson", InBatches, "dec-ucb1"]
 CASES = {
     **{
@@ -103,6 +181,27 @@ CASES = {
         for spec in SPECS_OF_0_2
         for setting in ("ties", "cold", *LINKS)
     },
-    **{f"dec-ucb1 in {setting}": partial(benchmarked, "dec-ucb1", setting) for setting in LINKS},
     "a list in cold": partial(benchmarked, MIXED, "cold"),
+    **{
+        f"{spec} in {setting}": partial(benchmarked, spec, setting)
+        for spec in SPECS_OF_0_2
+        for setting in ("paper", "rough", "directed")
+        if not (setting == "directed" and spec in UNDIRECTED_ONLY_OF_0_2)
+    },
+    **{f"{spec} in a loop": partial(shared_by_all_agents, spec) for spec in SPECS_OF_0_2},
+    **{
+        f"{spec} in {setting}": partial(benchmarked, spec, setting)
+        for spec in [*SPECS, *ARGUMENTS_OF_0_2]
+        for setting in LINKS
+    },
+    **{
+        f"{form.__name__} in rough": partial(benchmarked, form, "rough")
+        for form in (WithOlderGenerators, WithSeededParts, with_memory)
+    },
+    **{f"the environment {name}": partial(stepped, name) for name in ENVIRONMENTS},
+    "features of consensus": partial(stepped, "promoters", "features"),
+    "features of push-sum": partial(stepped, "push-sum", "features"),
+    "one agent among teammates": among_teammates,
+    "watch": watched,
+    "stress": stressed,
 }
