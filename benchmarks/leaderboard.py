@@ -27,9 +27,11 @@ def play(seed: int) -> Comparison:
     """With --resume it keeps what results/ holds, which is right only if no policy has changed."""
     experiment = suite(seed)
     folder = Path("results", f"standard-v2-seed-{seed}")
-    job = Job(experiment, Store(folder, experiment.configuration, "--resume" not in sys.argv))
+    job = Job(experiment, Store(folder, experiment.outline, "--resume" not in sys.argv))
     with ProgressBar(f"seed {seed}", job.total_runs, job.finished_runs).shown() as bar:
-        return job.run(Workers(os.cpu_count()), bar.advance)
+        comparison = job.run(Workers(os.cpu_count()), bar.advance)
+    job.close()
+    return comparison
 
 
 def arguments(settings: dict) -> dict:

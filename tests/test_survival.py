@@ -137,7 +137,7 @@ def test_the_command_outlives_a_policy_in_its_only_process(command):
 
 @pytest.mark.parametrize(("how", "cause"), [("exit", "exit code 3"), ("hang", "time limit of 0.2")])
 def test_a_policy_that_never_finishes_loading_is_named(how, cause):
-    code = "from mabnet_env.cli import guard, main; guard._TO_IMPORT = 0; exit(main())"
+    code = "from mabnet_env.cli import guard, main; guard.TO_IMPORT = 0; exit(main())"
     job = ["run", "--policy", f"bad.py:Unbuilt(how='{how}')", "--time-limit", "0.2"]
     done = subprocess.run([sys.executable, "-c", code, *job], capture_output=True, text=True)
     assert done.returncode == 1

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from mabnet_env.agents.memory import starting_memory, unshare_memory
+from mabnet_env.agents.mistakes import UnseededDraws
 from mabnet_env.agents.player import Player
-from mabnet_env.agents.policy import agent_streams, argument_rng, bind
-from mabnet_env.agents.user_code import own_traceback
+from mabnet_env.agents.policy import agent_streams, argument_rng
+from mabnet_env.agents.seeding import seeded_instances
 from mabnet_env.core.errors import MabnetError, PolicyError, show
+from mabnet_env.core.ownership import own_traceback
 from mabnet_env.core.streams import Streams
 from mabnet_env.engine.actions import (
     JointAction,
@@ -70,6 +72,13 @@ class OnePolicy(Actor):
     def _build(self, streams: Streams) -> Any:
         return self._player.build(int(streams.states[0]) >> 32)
 
+    def _seeded_instances(self, streams: Sequence[Streams]) -> list[Any]:
+        """An instance for each of the streams, from which all its generators are then seeded."""
+        policies = [self._told(policy) for policy in seeded_instances(self._build, streams)]
+        is_batch = len(streams[0].states) > 1
+        self._draws = UnseededDraws(self._player.label, policies, is_batch)
+        return policies
+
     def _told(self, policy: Any) -> Any:
         return self._player.told(policy, self._engine.scenario.n_agents)
 
@@ -124,10 +133,11 @@ class PerAgent(OnePolicy):
     """An instance for each agent, which is called while that agent is awake."""
 
     def _set_up(self, streams: Streams) -> None:
-        self._calls = [self._call(Streams(state.copy())) for state in streams.states[:, None]]
+        by_agent = [Streams(state.copy()) for state in streams.states[:, None]]
+        policies = self._seeded_instances(by_agent)
+        self._calls = list(map(self._call, policies, by_agent))
 
-    def _call(self, streams: Streams) -> Callable[[Any], Any]:
-        policy = self._told(bind(self._build(streams), streams))
+    def _call(self, policy: Any, streams: Streams) -> Callable[[Any], Any]:
         unshare_memory(policy, self._engine.scenario.n_arms)
         act = getattr(policy, "act", policy)
         takes, given = inspect.signature(act).parameters, {}
@@ -152,13 +162,14 @@ class PerAgent(OnePolicy):
                     joint.set(row, action)
                 except MabnetError as error:
                     raise self._failure(row, str(error)) from None
+        self._draws.check(self._engine.round + 1)
 
 
 class InBatches(OnePolicy):
     """One instance, whose `act_batch` speaks for all rows."""
 
     def _set_up(self, streams: Streams) -> None:
-        self._policy = self._told(bind(self._build(streams), streams))
+        (self._policy,) = self._seeded_instances([streams])
 
     def act(self, joint: JointAction) -> None:
         count, messages = len(self._rows), None
@@ -166,6 +177,7 @@ class InBatches(OnePolicy):
             actions = self._policy.act_batch(Observations(self._engine, self._subset).lazily())
         except (Exception, SystemExit) as error:
             raise self._raised(None, error) from None
+        self._draws.check(self._engine.round + 1)
         try:
             if joint.messages is not None and not self._mute:
                 actions, messages = split_action(actions)

@@ -15,9 +15,9 @@ from mabnet_env.agents.policy import (
     agent_streams,
     missing_key,
 )
-from mabnet_env.agents.user_code import own_traceback
 from mabnet_env.compiler.randomness import addresses
 from mabnet_env.core.errors import MabnetError, PolicyError, show
+from mabnet_env.core.ownership import own_traceback
 from mabnet_env.core.streams import Streams, as_seed
 from mabnet_env.engine.protocol_checks import (
     ARM_KEYS,

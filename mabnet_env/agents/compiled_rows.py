@@ -8,7 +8,8 @@ import numpy as np
 
 from mabnet_env.agents.compiled_code import GIVEN_RNG, Code
 from mabnet_env.agents.memory import RecordAsMemory, as_cells, as_record, starting_memory
-from mabnet_env.agents.policy import argument_rng, bind
+from mabnet_env.agents.policy import argument_rng
+from mabnet_env.agents.seeding import bind
 from mabnet_env.compiler.program import FEW_ARMS, Plan, compile_plan
 from mabnet_env.compiler.randomness import addresses
 from mabnet_env.core.errors import MabnetError, warn

@@ -4,14 +4,20 @@ import inspect
 import random
 import sys
 import threading
+from collections.abc import Sequence
 from types import FunctionType
 from typing import Any
 
 import numpy as np
 
+from mabnet_env.agents.generators import is_generator, state_of, trace_of_seed
+from mabnet_env.agents.holdings import find_held
+from mabnet_env.agents.seeding import shared_by_rows
 from mabnet_env.compiler.bytecode import nested
 from mabnet_env.compiler.reach import as_function, outside_values
 from mabnet_env.core.errors import warn
+
+_TAKE_RNG = "give the function an `rng` argument, or use self.rng in a Policy"
 
 
 def warn_of_unused_update(label: str, policy: Any) -> None:
@@ -39,6 +45,74 @@ def _own_function(value: Any) -> FunctionType | None:
     return None if function is None or function.__module__.startswith("mabnet_env.") else function
 
 
+class UnseededDraws:
+    """Notices draws from those of a policy's generators that the benchmark could not seed.
+
+    These are the ones that all agents share, and the ones that `act` makes from a fixed seed.
+
+    Args:
+        policies: The instance of each agent, already seeded.
+        is_batch: Whether a single instance decides for many agents.
+    """
+
+    def __init__(self, label: str, policies: Sequence[Any], is_batch: bool) -> None:
+        self._label = label
+        self._first = policies[0]
+        self._last = policies[-1]
+        self._has_two = len(policies) > 1
+        self._is_batch = is_batch
+        self._watched: dict[str, tuple[Any, bytes, str]] = {}  # A generator, its state, a warning.
+        self._next_look = 1
+        self._watch_shared()
+        self._watch_held()
+
+    def check(self, rounds_played: int) -> None:
+        """Look after rounds 1, 2, 4 and so on, which costs a long run next to nothing."""
+        if rounds_played < self._next_look:
+            return
+        self._next_look = 2 * rounds_played
+        for generator, state, warning in self._watched.values():
+            if state_of(generator) != state:
+                warn(warning)
+                self._next_look = sys.maxsize
+                return
+        self._watch_held()
+
+    def _watch_shared(self) -> None:
+        own = set(map(id, find_held(self._first, is_generator).values()))
+        for place, generator in find_held(self._first, is_generator, with_globals=True).items():
+            if id(generator) not in own:
+                self._watch(place, generator, self._shared_warning(place))
+
+    def _watch_held(self) -> None:
+        in_first = find_held(self._first, is_generator)
+        in_last = find_held(self._last, is_generator) if in_first and self._has_two else {}
+        for place, generator in in_first.items():
+            other = in_last.get(place)
+            if self._is_batch:
+                self._watch(place, generator, shared_by_rows(self._first))
+            elif other is generator:
+                self._watch(place, generator, self._shared_warning(place))
+            elif other is not None and trace_of_seed(other) == trace_of_seed(generator):
+                self._watch(place, generator, self._made_late_warning(place))
+
+    def _watch(self, place: str, generator: Any, warning: str) -> None:
+        self._watched[place] = (generator, state_of(generator), warning)
+
+    def _shared_warning(self, place: str) -> str:
+        return (
+            f"{self._label} draws from the generator `{place}`, which all agents and runs share, "
+            f"so its results do not follow the seed and depend on the workers; {_TAKE_RNG}"
+        )
+
+    def _made_late_warning(self, place: str) -> str:
+        return (
+            f"{self._label} makes the generator `{place}` while it plays, always from the same "
+            "seed, so all agents and runs make the same draws and its intervals are too narrow; "
+            "make it in __init__, or seed it from a `seed` argument of __init__"
+        )
+
+
 class GlobalGenerators:
     """Notices draws from the generators that a whole process shares."""
 
@@ -48,7 +122,7 @@ class GlobalGenerators:
     def check(self) -> None:
         for name, state in _global_states().items():
             if self._states.setdefault(name, state) != state:  # A policy may import torch late.
-                way_out = "give the function an `rng` argument, or use self.rng in a Policy"
+                way_out = _TAKE_RNG
                 if name == "torch":
                     way_out = f"sample in NumPy: {way_out}; or evaluate an SB3 model itself"
                 warn(

@@ -14,8 +14,8 @@ from mabnet_env.agents.memory import as_cells
 from mabnet_env.agents.mistakes import warn_of_unused_update
 from mabnet_env.agents.policy import deciding_method
 from mabnet_env.agents.reading import read_policy
-from mabnet_env.agents.user_code import own_traceback
 from mabnet_env.core.errors import MabnetError, PolicyError
+from mabnet_env.core.ownership import own_traceback
 from mabnet_env.protocols import as_protocol
 
 

@@ -1,21 +1,20 @@
 """The interface that a policy implements."""
 
 import copy
-import random
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 
+from mabnet_env.agents.seeding import HasStreams, generator_seed, seeded_instances
 from mabnet_env.core.checks import whole
-from mabnet_env.core.errors import MabnetError, warn
+from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.lazy_dict import LazyDict
 from mabnet_env.core.streams import Purpose, Streams, as_seed, branch
 from mabnet_env.protocols import Protocol, as_protocol
 
 Observation = Mapping[str, np.ndarray]
-T = TypeVar("T")
 ONE_OBSERVATION = "act takes one agent's observation: observations[agent]"
 
 
@@ -37,7 +36,7 @@ def _told_n(policy: "Policy") -> int:
     return policy.n_agents
 
 
-class Policy:
+class Policy(HasStreams):
     """Chooses an arm from one agent's observation. Define `act`, `act_batch` or both.
 
     Attributes:
@@ -63,9 +62,6 @@ class Policy:
     warn_if_directed: str | None = None
     stream = _Derived(lambda policy: policy.streams(1))
     told_n = _Derived(_told_n)
-
-    _seed: int | None = None
-    _streams: Streams | None = None
 
     def __init__(self, seed: int | None = None) -> None:
         self._seed = None if seed is None else as_seed(seed)
@@ -104,7 +100,7 @@ class Policy:
     @cached_property
     def rng(self) -> np.random.Generator:
         """This agent's own generator, for `act`."""
-        return np.random.default_rng(_generator_seed(self, self._streams or self.streams(1)))
+        return np.random.default_rng(generator_seed(self, self._streams or self.streams(1)))
 
     def streams(self, rows: int) -> Streams:
         """A random stream per row, for `act_batch`: `.uniform(k)` is a (rows, k) array."""
@@ -118,7 +114,8 @@ class Policy:
     def for_agent(self, agent: int, *, seed: int, run: int = 0) -> Self:
         """A copy with the streams that the benchmark gives this agent, to replay a run by hand."""
         agents = np.array([whole("agent", agent)])
-        return bind(copy.deepcopy(self), agent_streams(as_seed(seed), [whole("run", run)], agents))
+        streams = agent_streams(as_seed(seed), [whole("run", run)], agents)
+        return seeded_instances(lambda _: copy.deepcopy(self), [streams])[0]
 
 
 def deciding_method(cls: type) -> Any:
@@ -143,39 +140,6 @@ def argument_rng(streams: Streams) -> np.random.Generator:
 
 def agent_streams(seed: int, runs: Sequence[int], agents: np.ndarray) -> Streams:
     return Streams.of(seed, runs, Purpose.POLICY, agents)
-
-
-def bind(policy: T, streams: Streams, outer: tuple[int, ...] = ()) -> T:
-    """Give a policy its streams, and reseed the generators and policies that it holds.
-
-    Copies would otherwise all make the same draws, or draw from no seed at all.
-    """
-    owner = getattr(policy, "__self__", policy)  # A bound method keeps its state in its object.
-    attributes = getattr(owner, "__dict__", {})
-    if isinstance(owner, Policy):
-        owner._streams = streams
-        attributes.pop("rng", None)
-    attributes.pop("_mabnet_calls", None)  # What a compiled policy has kept from earlier calls.
-    outer = (*outer, id(owner))
-    for index, (name, value) in enumerate(list(attributes.items())):
-        if isinstance(value, Policy) and id(value) not in outer:
-            bind(value, Streams(branch(np.uint64(index + 1), streams.states)), outer)
-        elif isinstance(value, np.random.Generator | np.random.RandomState | random.Random):
-            bits = np.random.PCG64([_generator_seed(owner, streams), index])
-            if isinstance(value, random.Random):
-                attributes[name] = random.Random(bits.random_raw())
-            else:
-                attributes[name] = type(value)(bits)
-    return policy
-
-
-def _generator_seed(policy: object, streams: Streams) -> int:
-    if len(streams.states) > 1:
-        warn(
-            f"{type(policy).__name__} shares a generator between the rows of a batch, so results "
-            "depend on the batch size; use self.streams(rows).uniform(columns)"
-        )
-    return int(streams.states[0])
 
 
 def _as_batch(observation: Observation, key: str) -> np.ndarray:

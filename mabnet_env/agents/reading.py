@@ -4,13 +4,13 @@ import copy
 import inspect
 import os
 import re
-import tempfile
 from collections.abc import Callable, Mapping
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mabnet_env.agents.compiled import CompiledFunction, compiled
+from mabnet_env.agents.file_arguments import is_file_argument, path_to
 from mabnet_env.agents.registry import load_registered
 from mabnet_env.agents.sb3_model import normalizer_of
 from mabnet_env.agents.user_code import digest, load_user_code
@@ -60,9 +60,16 @@ def read_policy(
     files = {}
     for key, value in arguments.items():
         if isinstance(value, str) and os.path.isfile(file := folder / os.path.expanduser(value)):
-            arguments[key], files[key] = str(file.resolve()), file.read_bytes()
-            digests[value] = digest(files[key])
+            content = file.read_bytes()
+            digests[value] = digest(content)  # The policy may open it in a way that we cannot see.
+            if is_file_argument(source, key, value):
+                files[key] = content
     return label, partial(_make, label, source, arguments, files), digests
+
+
+def names_user_code(policy: Any) -> bool:
+    """Whether it is a spec of the form `my_file.py:name` or `module:name`."""
+    return isinstance(policy, str) and _USER_CODE.fullmatch(policy.strip()) is not None
 
 
 def relocated(spec: str, folder: Path) -> str:
@@ -81,10 +88,15 @@ def relocated(spec: str, folder: Path) -> str:
         return str(moved(text))
     user_code = _USER_CODE.fullmatch(text)
     name, arguments = parse_spec(user_code[2] if user_code else text)
+    source = name
     if user_code:
+        source, _ = load_user_code(user_code[1], name, Path())
         place, as_file = user_code[1], user_code[1].replace(".", "/") + ".py"
         name = f"{moved(as_file if os.path.isfile(as_file) else place)}:{name}"
-    return format_spec(name, {key: moved(value) for key, value in arguments.items()})
+    for key, value in arguments.items():
+        if isinstance(value, str) and is_file_argument(source, key, value):
+            arguments[key] = moved(value)
+    return format_spec(name, arguments)
 
 
 def make_policy(spec: str, seed: int | None = None) -> Any:
@@ -101,7 +113,7 @@ def _make(
     argument that names one, for workers on other machines.
     """
     source = load_registered(source) if isinstance(source, str) else source
-    arguments = {**given, **{key: _local_copy(given[key], files[key]) for key in files}}
+    arguments = {**given, **{key: path_to(given[key], files[key]) for key in files}}
     if inspect.isclass(source):
         if seed is not None and "seed" in inspect.signature(source).parameters:
             arguments["seed"] = seed
@@ -133,16 +145,3 @@ def _with_attributes(bound: partial[Any]) -> Any:
     inherited = {} if inspect.isclass(bound.func) else getattr(bound.func, "__dict__", {})
     vars(whole).update({**inherited, **vars(bound)})
     return whole
-
-
-@cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="mabnet-", ignore_cleanup_errors=True)
-
-
-@cache
-def _local_copy(path: str, content: bytes) -> str:
-    """A private copy of a file as it was when the job began."""
-    local = Path(tempfile.mkdtemp(dir=_scratch().name), Path(path).name)
-    local.write_bytes(content)
-    return str(local)

@@ -14,8 +14,9 @@ from typing import Any
 import cloudpickle
 
 from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.core.ownership import is_mabnet_file, users_modules
 
-_PACKAGE = Path(__file__).parents[1]
+_last_seen: dict[Path, str] = {}  # The digest of each of the user's files when it was last loaded.
 
 
 def load_user_code(where: str, name: str, folder: Path) -> tuple[Any, dict[str, str]]:
@@ -33,9 +34,12 @@ def load_user_code(where: str, name: str, folder: Path) -> tuple[Any, dict[str, 
     if str(home) not in sys.path:
         sys.path.append(str(home))  # Last, so that it hides no installed package.
     try:
-        as_file = path.is_file() and not in_package
-        module = _run_file(path.resolve()) if as_file else importlib.import_module(where)
-        files = _local_files(Path(module.__file__).resolve(), home) if module.__file__ else []
+        if path.is_file() and not in_package:
+            files = _local_files(path.resolve(), home)
+            module = _run_file(*files)
+        else:
+            module = importlib.import_module(where)
+            files = _local_files(Path(module.__file__).resolve(), home) if module.__file__ else []
     except (Exception, SystemExit) as error:
         copied = "relative import" in str(error)
         hint = "; in a copy of a built-in policy, write `from policies import ...`" * copied
@@ -63,39 +67,31 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def own_traceback(error: BaseException) -> str:
-    """An error's traceback without the frames of mabnet that led into the user's code."""
-    trace = traceback.TracebackException.from_exception(error)
-    while trace.stack and Path(trace.stack[0].filename).is_relative_to(_PACKAGE):
-        del trace.stack[0]
-    return "".join(trace.format()).rstrip()
-
-
-def own_line(stack: traceback.StackSummary) -> str | None:
-    """The innermost line of a stack that is neither mabnet's nor a library's."""
-    elsewhere = _PACKAGE, Path(os.__file__).parent
-    for frame in reversed(stack):
-        file = Path(frame.filename)
-        installed = {"site-packages", "dist-packages"} & {*file.parts}
-        nameless = file.name.startswith(("<frozen", "<dynamic", "<string"))
-        if not (installed or nameless or any(map(file.is_relative_to, elsewhere))):
-            return f"{file}, line {frame.lineno}" + (f": {frame.line}" if frame.line else "")
-    return None
-
-
-def _run_file(path: Path) -> ModuleType:
-    # Its own name could be `policies`, and a cached .pyc could hide an edit of this very second.
-    source = path.read_bytes()
-    name = f"_mabnet_user_{digest(bytes(path) + source)[:16]}"
+def _run_file(path: Path, *used: Path) -> ModuleType:
+    """The file as a module. It is run anew once it, or a file that it uses, has been edited."""
+    digests = {file: digest(file.read_bytes()) for file in (path, *used)}
+    if any(_last_seen.get(file, digests[file]) != digests[file] for file in used):
+        # sys.modules lists a module when its import has ended, so after those that it imports.
+        for module in users_modules():
+            if Path(str(module.__file__)) in used and module.__name__ != "__main__":
+                _run_source(module)
+    _last_seen.update(digests)
+    name = f"_mabnet_user_{digest(repr(digests).encode())[:16]}"  # Its own could be `policies`.
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)
         try:
-            exec(compile(source, path, "exec"), vars(module))
+            _run_source(module)
         except BaseException:
             del sys.modules[name]
             raise
     return sys.modules[name]
+
+
+def _run_source(module: ModuleType) -> None:
+    """Python's own import may use a cached .pyc, which can hide an edit of this very second."""
+    file = str(module.__file__)
+    exec(compile(Path(file).read_bytes(), file, "exec"), vars(module))
 
 
 def _local_files(first: Path, home: Path) -> list[Path]:
@@ -107,9 +103,8 @@ def _local_files(first: Path, home: Path) -> list[Path]:
     for file in found:
         if file.suffix == ".py" and file.is_relative_to(home) and "site-packages" not in file.parts:
             for path in _mentioned(file, home):
-                ours = home == _PACKAGE.parent and path.is_relative_to(home / "policies")
-                if path not in found and not (ours or path.is_relative_to(_PACKAGE)):
-                    found += [path] * os.path.isfile(path)
+                if path not in found and os.path.isfile(path) and not is_mabnet_file(path):
+                    found.append(path)
     return found
 
 

@@ -17,6 +17,11 @@ def report_to(file: IO[bytes]) -> None:
     _files[:] = [file]
 
 
+def is_guarded() -> bool:
+    """Whether another process would hear of the next policy that is entered."""
+    return bool(_files)
+
+
 def last_reported(file: IO[bytes]) -> Whereabouts | None:
     file.seek(0)
     try:

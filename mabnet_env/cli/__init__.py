@@ -66,7 +66,10 @@ def _main(argv: Sequence[str], may_guard: bool = False, again: bool = False) -> 
         except KeyboardInterrupt as interrupt:
             for note in getattr(interrupt, "__notes__", ()):
                 say_error(note)
-            say_error("interrupted; finished work is kept, and the same command resumes a run")
+            if argv and argv[0] in ("run", "paper"):
+                say_error("interrupted; finished work is kept, and the same command resumes a run")
+            else:
+                say_error("interrupted")
             return 130
     return 2
 

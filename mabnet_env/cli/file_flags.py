@@ -8,6 +8,7 @@ from typing import Any
 
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.files.graphs import FORMATS
+from mabnet_env.problem.schedules import NAMED
 
 
 def _true_or_false(text: str) -> bool:
@@ -69,9 +70,14 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
             )  # fmt: skip
 
 
+def has_schedule_file(arguments: argparse.Namespace) -> bool:
+    """A named schedule, such as gossip, wins over a file of that name."""
+    return arguments.schedule not in NAMED and os.path.isfile(arguments.schedule or "")
+
+
 def owners(arguments: argparse.Namespace) -> dict[str, str]:
     """The setting that each kind of option describes. A contact list may stand for the graph."""
-    is_graph = arguments.graph is None and os.path.isfile(arguments.schedule or "")
+    is_graph = arguments.graph is None and has_schedule_file(arguments)
     return {"graph": "schedule" if is_graph else "graph", "arms": "arms"}
 
 

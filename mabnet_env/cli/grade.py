@@ -15,10 +15,13 @@ from mabnet_env.course.supervision import Supervisor
 from mabnet_env.presentation.csv_export import write_csv
 from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.presentation.terminal import Table, say, say_all
+from mabnet_env.results.outputs import refuse_to_replace
 from mabnet_env.running.workers import MAX_WORKERS
 from mabnet_env.statistics.estimates import Estimate
 
 HELP = "mark a lab of the course; this runs the submitted code, and is not a sandbox"
+_RESULTS = "results.json"
+_WAY_OUT = "choose another --out, or pass --overwrite"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"submissions at a time (default: {jobs.ALL_CORES})",
     )
     add("--out", type=jobs.path, metavar="DIR", help="(default: grades/labLAB)")
-    add("--overwrite", action="store_true", help="replace the grades.csv that DIR holds")
+    add("--overwrite", action="store_true", help="replace the grades or files that DIR holds")
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -61,6 +64,8 @@ def execute(arguments: argparse.Namespace) -> int:
         with locked(out):
             _grade_class(marking, path, out, arguments)
         return 0
+    if not arguments.overwrite:
+        _refuse_foreign_results([out])
     out.mkdir(parents=True, exist_ok=True)
     results = grading.grade_with(marking, path)
     file = _save(results, out)
@@ -76,8 +81,6 @@ def _grade_class(
     marking: Supervisor, folder: Path, out: Path, arguments: argparse.Namespace
 ) -> None:
     workers = whole("--workers", jobs.workers_or_cores(arguments), 1, MAX_WORKERS)
-    if (out / "grades.csv").exists() and not arguments.overwrite:  # It may have been edited.
-        raise MabnetError(f"{out} holds grades; choose another --out, or pass --overwrite")
     paths = [
         path
         for path in sorted(folder.iterdir())
@@ -86,6 +89,11 @@ def _grade_class(
     ]
     if not any(path.is_dir() or submissions.is_code(path) for path in paths):
         raise MabnetError(f"{folder} holds no .py file, notebook or folder")
+    if not arguments.overwrite:
+        if (out / "grades.csv").exists():  # Even our own is kept, since it may have been edited.
+            raise MabnetError(f"{out} holds grades; {_WAY_OUT}")
+        refuse_to_replace([out / "leaderboard.csv"], _WAY_OUT)
+        _refuse_foreign_results([out / "feedback" / path.name for path in paths])
     graded = {}
     with (
         ProgressBar("grading", len(paths)).shown() as bar,
@@ -107,8 +115,21 @@ def _grade_class(
     say(f"grades.csv, leaderboard.csv and each submission's feedback: {out}")
 
 
+def _refuse_foreign_results(folders: list[Path]) -> None:
+    """Marking again replaces the earlier marks, but no other file of their name."""
+    files = [folder / _RESULTS for folder in folders]
+    refuse_to_replace([file for file in files if not _holds_marks(file)], _WAY_OUT)
+
+
+def _holds_marks(file: Path) -> bool:
+    try:
+        return {"score", "output", "tests"} <= json.loads(file.read_bytes()).keys()
+    except (OSError, ValueError, AttributeError):
+        return False
+
+
 def _save(results: grading.Results, folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    with atomic(folder / "results.json") as file:
+    with atomic(folder / _RESULTS) as file:
         file.write(json.dumps(results, indent=1).encode())
-    return folder / "results.json"
+    return folder / _RESULTS

@@ -22,9 +22,9 @@ from mabnet_env.core.errors import MabnetError, PolicyError
 from mabnet_env.core.processes import TICK, Child
 from mabnet_env.presentation.terminal import say_error
 from mabnet_env.running.experiment_file import SHIPPED
+from mabnet_env.running.workers import TO_IMPORT
 
 _CODE = "from mabnet_env.cli import guarded_main; sys.exit(guarded_main())"
-_TO_IMPORT = 10  # Seconds that loading gets beyond the time limit.
 _ONE_INTERRUPT = 0.5  # Seconds within which a terminal's Ctrl-C and our copy of it count as one.
 
 
@@ -104,5 +104,5 @@ def _wait(child: Child, status: IO[bytes], arguments: argparse.Namespace) -> str
         earlier, ticks = where, ticks + 1 if where == earlier else 0
         if where and (excess := child.memory_excess(None if where.is_loading else megabytes)):
             return excess
-        if where and where.is_loading and seconds and ticks * TICK > seconds + _TO_IMPORT:
+        if where and where.is_loading and seconds and ticks * TICK > seconds + TO_IMPORT:
             return f"passed the time limit of {seconds:g} s"

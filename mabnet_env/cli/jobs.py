@@ -65,7 +65,11 @@ def add_job_flags(parser: argparse.ArgumentParser, runs: str, workers: str) -> N
     add_limit_flags(parser)
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     add("--out", type=path, metavar="DIR", help="where results go (default: a folder in results/)")
-    add("--overwrite", action="store_true", help="replace the results that DIR holds")
+    add(
+        "--overwrite",
+        action="store_true",
+        help="replace what DIR holds; an interrupted job resumes",
+    )
 
 
 def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -73,15 +77,21 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     return {key: value for key, value in given.items() if value is not None}
 
 
+def given_workers(arguments: argparse.Namespace, count: int) -> Workers:
+    return Workers(
+        whole("--workers", count, 1, MAX_WORKERS),
+        arguments.time_limit,
+        arguments.memory_limit,
+        arguments.scheduler,
+        apart=arguments.again,
+    )
+
+
 @contextmanager
 def carried_out(
-    experiment: Experiment, arguments: argparse.Namespace, workers: int
+    experiment: Experiment, arguments: argparse.Namespace, workers: Workers
 ) -> Iterator[tuple[Comparison, Path]]:
     """Run or resume the job, save its results and CSV files, and go on holding the folder."""
-    pool = Workers(
-        whole("--workers", workers, 1, MAX_WORKERS),
-        arguments.time_limit, arguments.memory_limit, arguments.scheduler, arguments.again,
-    )  # fmt: skip
     if all(isinstance(pair, str) for pair in experiment.pairs.values()):
         raise MabnetError(next(iter(experiment.pairs.values()), "nothing to run"))
     cap = max(each.get("max_runs", 0) for each in experiment.configuration["scenarios"].values())
@@ -91,13 +101,14 @@ def carried_out(
     slug = re.sub(r"\W+", "-", experiment.name).strip("-")[:40] or "run"
     folder = arguments.out or Path("results", f"{slug}-{fingerprint(experiment.configuration)[:8]}")
     with locked(folder):
-        store = Store(folder, experiment.configuration, arguments.overwrite and not arguments.again)
+        store = Store(folder, experiment.outline, arguments.overwrite, resume=True)
         job = Job(experiment, store)
         _announce(job, folder, cap)
         with ProgressBar("running", job.total_runs, job.finished_runs).shown() as bar:
-            comparison = job.run(pool, bar.advance)
+            comparison = job.run(workers, bar.advance)
         export_csv(comparison, folder)
         yield comparison, folder
+        job.close()
 
 
 def _announce(job: Job, folder: Path, cap: int) -> None:

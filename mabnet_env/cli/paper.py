@@ -19,7 +19,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from mabnet_env.presentation.plots import save_plots  # matplotlib is slow to import.
 
     document = overridden(read_experiment(SHIPPED["paper"]), jobs.given_settings(arguments))
-    workers = jobs.workers_or_cores(arguments)
+    workers = jobs.given_workers(arguments, jobs.workers_or_cores(arguments))
     experiment = Experiment(document, SHIPPED["paper"].parent)
     with jobs.carried_out(experiment, arguments, workers) as (comparison, folder):
         save_plots(comparison, folder)

@@ -8,6 +8,7 @@ from mabnet_env.core.locking import locked
 from mabnet_env.presentation.csv_export import export_csv
 from mabnet_env.presentation.terminal import say
 from mabnet_env.results.comparison import load_results
+from mabnet_env.results.outputs import REPORT, csv_files, looks_like_ours, refuse_to_replace
 
 HELP = "build one self-contained HTML page, and the CSV files, from saved results"
 
@@ -15,6 +16,9 @@ HELP = "build one self-contained HTML page, and the CSV files, from saved result
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("results", type=path, metavar="DIR", help="the folder of a finished job")
     parser.add_argument("--out", type=path, metavar="FILE", help="write the page alone, here")
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace files even if mabnet did not write them"
+    )
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -22,7 +26,13 @@ def execute(arguments: argparse.Namespace) -> int:
     writes_there = arguments.out is None and arguments.results.exists()
     with locked(folder) if writes_there else nullcontext():
         comparison = load_results(arguments.results)
-        page = comparison.report(arguments.out or folder / "report.html")
+        page = arguments.out or folder / REPORT
+        tables = [folder / name for name in csv_files(comparison.header)] if writes_there else []
+        if not arguments.overwrite:
+            existing = [file for file in (page, *tables) if file.is_file()]
+            others = [file for file in existing if not looks_like_ours(file)]
+            refuse_to_replace(others, "choose another --out, or pass --overwrite")
+        comparison.report(page)
         if writes_there:
             export_csv(comparison, folder)
     say(f"Report: {page}")

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from mabnet_env.cli import jobs, scenario_flags
+from mabnet_env.cli.file_flags import has_schedule_file
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.presentation.terminal import say, say_all
 from mabnet_env.problem.arms import is_list_of_means
@@ -16,6 +17,7 @@ from mabnet_env.running.experiment_file import (
     read_experiment,
     with_policies,
 )
+from mabnet_env.running.workers import Workers
 
 HELP = "compare policies on the same instances"
 _DEFAULT_POLICIES = ("dec-klucb", "dec-ucb1", "klucb", "ucb1")
@@ -39,9 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    workers = jobs.given_workers(arguments, 1 if arguments.workers is None else arguments.workers)
     with scenario_flags.in_their_terms(arguments):
-        experiment = _experiment(arguments)
-    workers = 1 if arguments.workers is None else arguments.workers
+        experiment = _experiment(arguments, workers)
     with jobs.carried_out(experiment, arguments, workers) as (comparison, folder):
         say_all(["", *comparison.blocks()])
         from mabnet_env.presentation.plots import save_plots  # matplotlib is slow to import.
@@ -54,8 +56,8 @@ def execute(arguments: argparse.Namespace) -> int:
     return jobs.report_failures(comparison)
 
 
-def _experiment(arguments: argparse.Namespace) -> Experiment:
-    if os.path.isfile(arguments.schedule or "") and arguments.experiment:
+def _experiment(arguments: argparse.Namespace, workers: Workers) -> Experiment:
+    if has_schedule_file(arguments) and arguments.experiment:
         # An experiment's paths are relative to its file, and a flag's are not.
         arguments.schedule = os.path.abspath(arguments.schedule)
     settings = scenario_flags.settings(arguments)
@@ -64,7 +66,7 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
     if arguments.experiment is None:
         policies = [{"spec": spec} for spec in arguments.policy or _DEFAULT_POLICIES]
         document = {"name": "run", "runs": _DEFAULT_RUNS, **settings, "policy": policies}
-        return Experiment(document, Path(), arguments.compile)
+        return Experiment(document, Path(), arguments.compile, workers=workers)
     if is_list_of_means(arguments.experiment):
         raise MabnetError(
             f"{arguments.experiment} follows no flag; join means with commas: 0.6,0.5"
@@ -77,4 +79,4 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
     remark = "quick" if arguments.quick and len(settings) == 1 else "modified"
     document = overridden(read_experiment(path), settings, remark)
     document = with_policies(document, [{"spec": spec} for spec in arguments.policy])
-    return Experiment(document, path.parent, arguments.compile, arguments.replay)
+    return Experiment(document, path.parent, arguments.compile, arguments.replay, workers)

@@ -12,6 +12,7 @@ from mabnet_env.core.locking import locked
 from mabnet_env.presentation.csv_export import write_csv
 from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.presentation.terminal import quoted, say, say_error
+from mabnet_env.results.outputs import refuse_to_replace
 from mabnet_env.statistics.estimates import Estimate
 
 HELP = "train a learned baseline on random graphs and arms (needs the learn extra)"
@@ -56,10 +57,8 @@ def execute(arguments: argparse.Namespace) -> int:
     runs = whole("--validation-runs", runs, 2, MAX_RUNS)
     folder = arguments.out or Path("results", f"{name}-seed-{seed}")
     with locked(folder):
-        if not arguments.overwrite and any(
-            (folder / f).exists() for f in ("weights.npz", "model.zip")
-        ):
-            raise MabnetError(f"{folder} holds a model; choose another --out, or pass --overwrite")
+        if not arguments.overwrite:
+            _check_is_free(folder)
         announce_compiling()
         with ProgressBar("training", steps).shown() as bar:
 
@@ -80,3 +79,10 @@ def execute(arguments: argparse.Namespace) -> int:
     say(f"Model and learning curve: {folder}")
     say(f"Next: mabnet run --policy {quoted(folder / 'weights.npz')} --policy {name}")
     return 0
+
+
+def _check_is_free(folder: Path) -> None:
+    way_out = "choose another --out, or pass --overwrite"
+    if (folder / "weights.npz").exists() or (folder / "model.zip").exists():
+        raise MabnetError(f"{folder} holds a model; {way_out}")
+    refuse_to_replace([folder / "learning_curve.csv", folder / "learning_curve.png"], way_out)

@@ -21,7 +21,8 @@ from mabnet_env.compiler.numbers import as_index  # noqa: F401 (for its overload
 from mabnet_env.compiler.randomness import ADDRESSES, RNG, STREAM, rng_at, seen_as
 from mabnet_env.compiler.reach import Reach, as_function
 from mabnet_env.compiler.views import boxed, window
-from mabnet_env.core.kernels import cached, source_stamp
+from mabnet_env.core.code_cache import cached
+from mabnet_env.core.kernels import source_stamp
 from mabnet_env.engine.frame import DECIDE, Frame
 from mabnet_env.engine.protocol_checks import NEIGHBOR_KEYS, NUMBER_KEYS
 

@@ -14,8 +14,15 @@ class OrderError(MabnetError, RuntimeError):
     """A call came before `reset` or after the end of the episode."""
 
 
+class TooLarge(MabnetError):
+    """A request needs more memory than it may have."""
+
+
 class PolicyError(MabnetError):
-    """A policy raised, chose a bad action, died or passed a limit. Any traceback follows."""
+    """A policy or its protocol raised, broke a rule, died or passed a limit.
+
+    Any traceback follows the first line of the message.
+    """
 
 
 class MabnetWarning(UserWarning):

@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from mabnet_env.core.code_cache import cached
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # With NUMBA_DISABLE_JIT=1 everything runs as plain Python, which a debugger can step through.
@@ -36,19 +38,6 @@ def kernel(function: F) -> F:
 def helper(function: F) -> F:
     """Compile a small function into the kernels that call it."""
     return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
-
-
-def cached(function: Callable[..., Any], **options: Any) -> Any:
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
-        return numba.njit(**options)(function)
-
-
-def is_cached(compiled: Any) -> bool:
-    """Whether an earlier process left this kernel's machine code on disk."""
-    folder, name = compiled.stats.cache_path, compiled.py_func.__qualname__
-    return folder is not None and any(Path(folder).glob(f"*.{name}-*.nbi"))
 
 
 @functools.cache

@@ -3,7 +3,7 @@
 import functools
 from pathlib import Path
 
-from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.errors import TooLarge
 
 MAX_AGENTS = 10_000_000
 MAX_ARMS = 100_000
@@ -34,7 +34,7 @@ def require_memory(size: float, what: str, way_out: str, limit: float = float("i
     """Refuse `what` if its `size` in bytes passes the memory budget or `limit`."""
     limit = min(limit, memory_budget())
     if size > limit:
-        raise MabnetError(
+        raise TooLarge(
             f"{what} would need {size / 2**30:,.1f} GiB, and the limit is "
             f"{limit / 2**30:,.1f} GiB; {way_out}"
         )

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mabnet_env.core.kernels import JIT, helper, is_cached, kernel
+from mabnet_env.core.code_cache import is_cached
+from mabnet_env.core.kernels import JIT, helper, kernel
 from mabnet_env.core.streams import Purpose, Streams, uniform
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.problem.rewards import Tables, reward

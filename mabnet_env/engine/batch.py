@@ -50,7 +50,7 @@ class Engine:
         self.post = Post(scenario, self.networks, seed, runs)
         self.bandits = Bandits(scenario, seed, runs)
         streams = Streams.of(seed, runs, Purpose.PROTOCOL, np.arange(scenario.n_agents))
-        self._facts = tell(protocol.knows, self.networks, self.post.links)
+        self._facts = tell(protocol.knows, self.networks, self.post.links, scenario.rho2)
         self._own = Own(self.bandits.history, streams, self._facts)
         self._trusted = is_built_in(protocol)
         seen = (*scenario.sends, *scenario.shows, *filter(None, [scenario.sends_to]))

@@ -6,16 +6,27 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackNoConvergence, eigs
 
-from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.engine.links import Links
 from mabnet_env.problem.network import Network
 from mabnet_env.protocols.own import ALL_SAMPLES, History
 
-_DENSE_UP_TO = 2000
+_DENSE_UP_TO = 2000  # Agents. Beyond that, rho_2 is found by iteration.
+_LONGEST_ROUTE = 3000  # Hops. The iteration fails on paths, cycles and grids from about 2,500.
+_SLOW_FROM = 100_000_000  # Agents times hops, which the iteration's time grows with.
+_TOO_CLOSE_TO_1 = (
+    "rho_2 of this graph is too close to 1 to compute; use a smaller or better connected graph, "
+    "or a policy that is not told rho_2"
+)
 
 
-def tell(knows: Sequence[str], networks: Sequence[Network], links: Links) -> dict[str, np.ndarray]:
-    """Those of `knows` that hold for a whole run, each as (rows, 1)."""
+def tell(
+    knows: Sequence[str], networks: Sequence[Network], links: Links, rho2: float | None
+) -> dict[str, np.ndarray]:
+    """Those of `knows` that hold for a whole run, each as (rows, 1).
+
+    `rho2` is given if all runs share one graph, for which it has been computed already.
+    """
     size, rows = networks[0].size, len(links.heard)
     facts = {}
     if "N" in knows:
@@ -23,8 +34,8 @@ def tell(knows: Sequence[str], networks: Sequence[Network], links: Links) -> dic
     if "id" in knows:
         facts["id"] = np.arange(rows) % size
     if "rho2" in knows:
-        found = {network: second_eigenvalue(network) for network in set(networks)}
-        facts["rho2"] = np.repeat([found[network] for network in networks], size)
+        by_run = [second_eigenvalue(network) if rho2 is None else rho2 for network in networks]
+        facts["rho2"] = np.repeat(by_run, size)
     if "out-degree" in knows:
         facts["out-degree"] = np.bincount(links.senders, minlength=rows)
     return {fact: values[:, None].astype(np.float64) for fact, values in facts.items()}
@@ -58,6 +69,8 @@ def second_eigenvalue(network: Network) -> float:
         return 0.0
     if not network.directed and network.count_components() > 1:
         return 1.0
+    if network.size > _DENSE_UP_TO:
+        _check_iteration_can_end(network)
     (offsets, senders, weights, own), _ = Links([network]).wire(np.ones(network.size, bool))
     arcs = (weights, senders.astype(np.int64), offsets.astype(np.int64))
     matrix = sparse.csr_array(arcs, (network.size, network.size)) + sparse.diags_array(own)
@@ -68,5 +81,14 @@ def second_eigenvalue(network: Network) -> float:
         try:
             values = eigs(matrix, 2, v0=start, ncv=40, tol=1e-9, maxiter=1000)[0]
         except ArpackNoConvergence:
-            raise MabnetError("rho_2 of this graph is too close to 1 to compute") from None
+            raise MabnetError(_TOO_CLOSE_TO_1) from None
     return float(min(1.0, np.sort(np.abs(values))[-2]))
+
+
+def _check_iteration_can_end(network: Network) -> None:
+    """Each step of the iteration reaches one hop further, so a long graph defeats it."""
+    hops = network.longest_route()
+    if hops > _LONGEST_ROUTE:
+        raise MabnetError(f"some agents are {hops:,} hops apart, so {_TOO_CLOSE_TO_1}")
+    if hops * network.size > _SLOW_FROM:
+        warn(f"computing rho_2 of {network.size:,} agents, up to {hops:,} hops apart, is slow")

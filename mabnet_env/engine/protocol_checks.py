@@ -1,19 +1,21 @@
 """Checks that a protocol keeps its side of the interface, made before and while it runs."""
 
 import copy
+import traceback
 from collections.abc import Mapping
 
 import numpy as np
 
-from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.errors import MabnetError, PolicyError, TooLarge, show, unknown, warn
 from mabnet_env.core.lanes import with_room
+from mabnet_env.core.ownership import is_mabnet_file, own_line
 from mabnet_env.core.streams import Streams
 from mabnet_env.engine.facts import made_up
 from mabnet_env.protocols import PROTOCOLS, Protocol
 from mabnet_env.protocols.base import State
 from mabnet_env.protocols.inbox import Inbox, as_numbers
 from mabnet_env.protocols.last_heard import LastHeard
-from mabnet_env.protocols.own import History, Own
+from mabnet_env.protocols.own import FACTS, History, Own
 from mabnet_env.protocols.wiring import Wiring
 
 ARM_KEYS = ("counts", "sample_means", "last_arm")
@@ -32,6 +34,11 @@ def is_built_in(protocol: Protocol) -> bool:
     interface = {"start", "update", "sends", "shows", "sends_to", "remembers"}
     replaced = interface & vars(protocol).keys()
     return type(protocol) in PROTOCOLS.values() and not replaced
+
+
+def is_shipped(protocol: Protocol) -> bool:
+    """Whether it is a built-in protocol, or the one that a built-in policy brings."""
+    return is_built_in(protocol) or type(protocol).__module__.startswith("policies.")
 
 
 def adopt(protocol: Protocol, state: State, rows: int) -> State:
@@ -73,6 +80,38 @@ def read_addresses(protocol: Protocol, entry: np.ndarray) -> np.ndarray:
     return addresses
 
 
+def check_protocol(protocol: Protocol, n_arms: int, n_agents: int, slots: int) -> dict[str, int]:
+    """Rehearse a protocol on made-up pulls, and return the width of each entry of its state.
+
+    Raises:
+        PolicyError: The protocol has a mistake in it.
+        MabnetError: Its own code raised one, which is how a protocol declines a scenario.
+    """
+    try:
+        widths = measure_protocol(protocol, n_arms, n_agents)
+        if not is_built_in(protocol):
+            _check_for_leaks(protocol, n_arms, n_agents, slots)
+    except MabnetError as error:
+        raised_in = traceback.extract_tb(error.__traceback__)[-1].filename
+        if isinstance(error, TooLarge) or not is_mabnet_file(raised_in):
+            raise
+        raise PolicyError(_naming(protocol, error)) from None
+    for fact in protocol.knows:
+        if fact not in FACTS:
+            mistake = unknown("fact", fact, FACTS)
+            warn(f"protocol {protocol.name!r} lists in `knows` an {mistake}")
+    return widths
+
+
+def _naming(protocol: Protocol, error: MabnetError) -> str:
+    """The error's message, with the protocol's name and the line of its code that led to it."""
+    message = str(error)
+    if repr(protocol.name) not in message:
+        message = f"protocol {protocol.name!r}: {message}"
+    line = own_line(traceback.extract_tb(error.__traceback__))
+    return f"{message}\nIt was at {line}" if line else message
+
+
 def measure_protocol(protocol: Protocol, n_arms: int, n_agents: int = 4) -> dict[str, int]:
     """The width of each state entry, after a check of what the protocol declares."""
     for listing in ("sends", "shows", "remembers", "knows"):
@@ -94,10 +133,8 @@ def measure_protocol(protocol: Protocol, n_arms: int, n_agents: int = 4) -> dict
     return widths
 
 
-def check_for_leaks(protocol: Protocol, n_arms: int, n_agents: int, slots: int) -> None:
+def _check_for_leaks(protocol: Protocol, n_arms: int, n_agents: int, slots: int) -> None:
     """Try whether a user's protocol lets a pair of agents depend on another that it never hears."""
-    if is_built_in(protocol):
-        return
     tries = (_rehearse(protocol, n_arms, n_agents, slots, 4, variant) for variant in (0, 1))
     for first, second in zip(*tries, strict=True):
         for name in first:

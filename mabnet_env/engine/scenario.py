@@ -10,7 +10,8 @@ from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.limits import MAX_PADDED_BYTES, MAX_ROUNDS, MAX_TRANSIT_BYTES, require_memory
 from mabnet_env.core.specs import check_arguments
 from mabnet_env.engine import conditions
-from mabnet_env.engine.protocol_checks import check_for_leaks, measure_protocol
+from mabnet_env.engine.facts import second_eigenvalue
+from mabnet_env.engine.protocol_checks import check_protocol
 from mabnet_env.files.graph_formats.contacts import is_contact_graph
 from mabnet_env.problem.arms import as_arms
 from mabnet_env.problem.graphs import DEFAULT_GRAPH, as_graph_source
@@ -74,7 +75,7 @@ class Scenario:
                 f"protocol {self.protocol.name!r} needs an undirected graph, where mixing keeps "
                 "the network's totals"
             )
-        self.widths = measure_protocol(self.protocol, self.n_arms, self.n_agents)
+        self.widths = check_protocol(self.protocol, self.n_arms, self.n_agents, self.graph.slots)
         # Kept here, since the sizes below must hold even if the protocol changes its mind.
         self.sends, self.shows = tuple(self.protocol.sends), tuple(self.protocol.shows)
         self.sends_to, self.remembers = self.protocol.sends_to, tuple(self.protocol.remembers)
@@ -84,12 +85,19 @@ class Scenario:
             self.sends and (self.latency[1] or self.message_loss or self.sends_to)
         )
         self.require_fits(runs=1)
-        check_for_leaks(self.protocol, self.n_arms, self.n_agents, self.graph.slots)
+        # It is computed here, so that a graph on which that fails is refused before any run.
+        self.rho2 = None
+        if "rho2" in self.protocol.knows and not self.graph.is_random:
+            self.rho2 = second_eigenvalue(self.graph.example)
 
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> "Scenario":
         check_arguments("environment", cls, arguments)
         return cls(**arguments)
+
+    def loaded_inputs(self) -> dict[str, Any]:
+        """Arguments with which another scenario need not read the same files again."""
+        return {"graph": self.graph, "arms": self.arms, "schedule": self.schedule}
 
     @property
     def bytes_per_run(self) -> int:

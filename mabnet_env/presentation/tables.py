@@ -117,15 +117,13 @@ def claims(comparison: "Comparison") -> Iterator[str | Table]:
     for claim in dict.fromkeys(row.says for row in rows):
         yield ""
         yield f"Claim: {claim}"
+        steps = [row for row in rows if row.says == claim]
         yield Table(
             ["verdict", "scenario", "A, claimed to have less regret", "B", "A - B"],
-            [
-                (r.verdict, r.scenario, r.lower, r.higher, r.difference)
-                for r in rows
-                if r.says == claim
-            ],
+            [(s.verdict, s.scenario, s.lower, s.higher, s.difference) for s in steps],
             left=4,
         )
+        yield from dict.fromkeys(f"{step.verdict}: {step.reason}" for step in steps if step.reason)
 
 
 def as_html(blocks: Iterable[str | Table]) -> str:

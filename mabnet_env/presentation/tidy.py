@@ -90,12 +90,12 @@ def _arms(comparison: "Comparison") -> Rows:
 def _claims(comparison: "Comparison") -> Rows:
     yield [
         "claim", "scenario", "measure", "lower", "lower_regret", "higher", "higher_regret",
-        *_with_interval("difference"), "verdict",
+        *_with_interval("difference"), "verdict", "reason",
     ]  # fmt: skip
     for row in verdicts(comparison):
         yield [
             row.says, row.scenario, row.measure, row.lower, row.lower_regret.mean, row.higher,
-            row.higher_regret.mean, *row.difference, row.verdict,
+            row.higher_regret.mean, *row.difference, row.verdict, row.reason,
         ]  # fmt: skip
 
 

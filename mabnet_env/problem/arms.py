@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from mabnet_env.core.checks import real, whole
-from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.core.limits import MAX_ARMS, require_memory
 from mabnet_env.core.specs import build, parse_literal
 from mabnet_env.core.streams import Purpose, run_generator
@@ -23,6 +23,7 @@ from mabnet_env.problem.rewards import Table, Tables
 
 DEFAULT_ARMS = "truncnorm"
 PAPER_MEANS = (0.6, 0.5, 0.4, 0.3, 0.2)
+_GAP_TOLERANCE = 0.25  # The share of a gap that truncation may take away without a warning.
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,25 @@ def truncnorm(means: Sequence[float] = PAPER_MEANS, sd: float = 0.1) -> Arms:
         return locations[arm] + sd * special.ndtri(np.minimum(below[arm] + u * mass[arm], 1))
 
     tables = [rewards.continuous_table(partial(quantile, arm)) for arm in range(len(locations))]
-    return _one_table_each(locations + sd * shift, tables)
+    true_means = locations + sd * shift
+    _warn_of_narrowed_gaps(locations, true_means, sd)
+    return _one_table_each(true_means, tables)
+
+
+def _warn_of_narrowed_gaps(locations: np.ndarray, true_means: np.ndarray, sd: float) -> None:
+    """Truncation draws all means towards 1/2, so the arms are closer than the user wrote."""
+    best = locations.argmax()
+    written_gaps = locations[best] - locations
+    true_gaps = true_means[best] - true_means
+    is_narrowed = true_gaps < (1 - _GAP_TOLERANCE) * written_gaps - 1e-12
+    if is_narrowed.any():
+        arm = is_narrowed.argmax()
+        warn(
+            f"truncnorm with sd={sd:g} cuts so much off its normals that the arms at "
+            f"{locations[best]:g} and {locations[arm]:g} have true means {true_means[best]:.3f} "
+            f"and {true_means[arm]:.3f}, a gap of {true_gaps[arm]:.2g} in place of "
+            f"{written_gaps[arm]:.2g}; use a smaller sd, or beta(means=...), which keeps its means"
+        )
 
 
 def beta(means: Sequence[float] = PAPER_MEANS, concentration: float = 1.0) -> Arms:

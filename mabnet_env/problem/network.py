@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.limits import MAX_AGENTS, require_memory
@@ -38,9 +38,24 @@ class Network:
 
     def count_components(self) -> int:
         """Connected components; strongly connected ones if the graph is directed."""
+        return int(connected_components(self._matrix(), connection="strong", return_labels=False))
+
+    def longest_route(self) -> int:
+        """The hops between two agents that are far apart, whichever way the links point.
+
+        It takes two searches, and on a connected graph it is at least half of the diameter.
+        """
+        matrix = self._matrix()
+        farthest = 0
+        for _ in range(2):
+            hops = dijkstra(matrix, directed=False, indices=farthest, unweighted=True)
+            hops[np.isinf(hops)] = 0
+            farthest = int(hops.argmax())
+        return int(hops[farthest])
+
+    def _matrix(self) -> sparse.csr_array:
         marks = np.ones(len(self.senders))
-        matrix = sparse.csr_array((marks, self.senders, self.offsets), (self.size, self.size))
-        return int(connected_components(matrix, connection="strong", return_labels=False))
+        return sparse.csr_array((marks, self.senders, self.offsets), (self.size, self.size))
 
     def to_networkx(self) -> nx.Graph:
         graph = nx.DiGraph() if self.directed else nx.Graph()

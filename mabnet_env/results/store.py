@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,14 @@ import numpy as np
 from mabnet_env.agents.user_code import digest
 from mabnet_env.core.archive import IN_USE, atomic, read_archive, write_archive
 from mabnet_env.core.errors import MabnetError, show, warn
-from mabnet_env.presentation.plot_names import plot_names
 from mabnet_env.results.file import FORMAT, RESULTS_FILE, Results, read_results, write_results
+from mabnet_env.results.outputs import (
+    CONFIGURATION,
+    looks_like_ours,
+    output_files,
+    refuse_to_replace,
+)
 from mabnet_env.results.result import Result, to_arrays
-
-_CONFIGURATION = "configuration.json"
-_OUTPUTS = (
-    RESULTS_FILE, "report.html", "summary.csv", "agents.csv", "curves.csv", "arms.csv",
-    "claims.csv", "scores.csv", "scores-faulty.csv", "regret.png",
-)  # fmt: skip
 
 
 def fingerprint(configuration: Mapping[str, Any]) -> str:
@@ -26,26 +26,43 @@ def fingerprint(configuration: Mapping[str, Any]) -> str:
 
 
 class Store:
-    """Opens a folder for one configuration. It refuses a folder that holds another's work.
+    """Opens a folder for one job. It refuses to replace another job's work, or a user's file.
 
     The caller holds the folder's lock.
+
+    Args:
+        header: The job's. Its configuration, scenarios, figures and claims are enough.
+        overwrite: Replace what the folder holds.
+        resume: Even then, keep the chunks of this same job if it was interrupted.
     """
 
     def __init__(
         self,
         folder: Path,
-        configuration: Mapping[str, Any],
+        header: Mapping[str, Any],
         overwrite: bool,
+        resume: bool = False,
         way_out: str = "choose another --out, or pass --overwrite to replace them",
     ) -> None:
-        self.folder, self._chunks = folder, folder / "chunks"
+        configuration = header["configuration"]
+        self.folder = folder
+        self._chunks = folder / "chunks"
         self._fingerprint = fingerprint(configuration)
         if overwrite:
-            self._clear()
-        elif conflict := self._conflict(configuration):
-            raise MabnetError(f"{folder} holds {conflict}; {way_out}")
+            keeps_chunks = resume and self._was_interrupted()
+            self._remove_results()
+            if not keeps_chunks:
+                self.drop_chunks()
+        else:
+            if conflict := self._conflict(configuration):
+                raise MabnetError(f"{folder} holds {conflict}; {way_out}")
+            ours = self._our_files()
+            to_write = [folder / name for name in (CONFIGURATION, *output_files(header))]
+            refuse_to_replace([path for path in to_write if path not in ours], way_out)
+            if self._holds_only_failures():
+                self._remove_results()
         self._chunks.mkdir(parents=True, exist_ok=True)
-        with atomic(folder / _CONFIGURATION, is_vital=True) as file:
+        with atomic(folder / CONFIGURATION, is_vital=True) as file:
             file.write(json.dumps({"format": FORMAT, **configuration}, indent=1).encode())
 
     def finished(self) -> Iterator[tuple[tuple[str, str], int, Result]]:
@@ -81,44 +98,66 @@ class Store:
     def _chunk_files(self) -> list[Path]:
         return sorted(self._chunks.glob("chunk-*.npz"))
 
-    def _outputs(self) -> list[Path]:
-        named = [self.folder / name for name in _OUTPUTS]
-        return [path for path in named if path.exists()]
-
-    def _clear(self) -> None:
-        """Remove an earlier job's files, its plots included, and nothing else."""
+    @cached_property
+    def _earlier(self) -> tuple[dict[str, Any], Results] | None:
+        """The header and results that the folder held when it was opened, if they open."""
         try:
-            plots = plot_names(read_results(self.folder)[0])
+            return read_results(self.folder)
         except MabnetError:
-            plots = []
-        stale = [self.folder / f"{name}.{kind}" for name in plots for kind in ("png", "pdf")]
+            return None
+
+    def _our_files(self) -> list[Path]:
+        """Those that mabnet wrote for the folder's earlier job, but for the results themselves."""
+        names = output_files(self._earlier[0]) if self._earlier else []
+        paths = [self.folder / name for name in (*names, CONFIGURATION)]
+        return [path for path in paths if looks_like_ours(path)]
+
+    def _remove_results(self) -> None:
+        """Remove an earlier job's results and what was made from them, and nothing else."""
+        made = [path for path in self._our_files() if path.name != CONFIGURATION]
         # The results go last, since all the others can be made again from them.
-        for path in [*stale, *reversed(self._outputs())]:
+        for path in [*made, self.folder / RESULTS_FILE]:
             try:
                 path.unlink(missing_ok=True)
             except PermissionError:
                 raise MabnetError(f"cannot replace {path}; {IN_USE}") from None
-        self.drop_chunks()
+
+    def _holds_only_failures(self) -> bool:
+        """Whether every policy that the earlier job played failed, so there is nothing to lose."""
+        if self._earlier is None or self._chunk_files():
+            return False
+        return all(result.is_shipped for result in self._earlier[1].values())
+
+    def _was_interrupted(self) -> bool:
+        """Whether the chunks are this job's, and were not just left by a policy that failed."""
+        pairs = self._earlier[0]["pairs"] if self._earlier else []
+        if any(pair["status"] == "failed" for pair in pairs):
+            return False
+        begun = self._begun_configuration()
+        return begun is not None and fingerprint(begun) == self._fingerprint
+
+    def _begun_configuration(self) -> dict[str, Any] | None:
+        try:
+            configuration = dict(json.loads((self.folder / CONFIGURATION).read_bytes()))
+            del configuration["format"]
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+        return configuration
 
     def _conflict(self, configuration: Mapping[str, Any]) -> str | None:
+        """What the folder holds of another job's work, if anything."""
+        if self._holds_only_failures():
+            return None
         if (self.folder / RESULTS_FILE).exists():
             try:
-                header, saved = read_results(self.folder)
+                header, _ = self._earlier or read_results(self.folder)
             except MabnetError as error:
                 return f"results that do not open ({error})"
-            # Every policy that was played failed, so there is nothing to lose.
-            if all(result.is_shipped for result in saved.values()) and not self._chunk_files():
-                self._clear()
-                return None
             earlier = header["configuration"]
         elif self._chunk_files():
-            try:
-                earlier = json.loads((self.folder / _CONFIGURATION).read_bytes())
-                del earlier["format"]
-            except (OSError, ValueError, KeyError, TypeError):
+            earlier = self._begun_configuration()
+            if earlier is None:
                 return "chunks of an unknown configuration"
-        elif self._outputs():
-            return f"files that this job would write, such as {self._outputs()[0].name}"
         else:
             return None
         if fingerprint(earlier) == self._fingerprint:
@@ -131,7 +170,7 @@ def save_finished(
 ) -> None:
     """A function's code is no part of a configuration, so the numbers must agree as well."""
     way_out = "choose another folder, or pass overwrite=True to replace them"
-    store = Store(folder, header["configuration"], overwrite, way_out)
+    store = Store(folder, header, overwrite, way_out=way_out)
     try:
         for pair, _, earlier in store.finished():
             if pair not in results or not _same(earlier, results[pair]):

@@ -1,21 +1,16 @@
 """A chunk is some runs of one pair. It is played in the same way in any process."""
 
-import io
-import marshal
-import pickle
 import traceback
 import warnings
 from collections.abc import Callable
-from types import CodeType
 from typing import Any, NamedTuple
 
-import cloudpickle
-
-from mabnet_env.agents.user_code import own_line, own_traceback
 from mabnet_env.agents.whereabouts import in_policy
 from mabnet_env.core.errors import MabnetError, MabnetWarning, PolicyError
+from mabnet_env.core.ownership import own_line, own_traceback
 from mabnet_env.results.result import Result
 from mabnet_env.running.pair import Pair
+from mabnet_env.running.pickling import either, pickled, pickled_with_users_code
 from mabnet_env.running.simulation import simulate
 
 
@@ -69,16 +64,14 @@ def play(pair: Pair, chunk: Chunk, advance: Callable[[float], None]) -> Outcome:
             return Outcome(chunk, PolicyError(reason))
 
 
-def packed(pair: Pair) -> bytes:
-    """For a worker, with the user's code by value."""
-    _Pickler(stream := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(pair)
-    return stream.getvalue()
+def packed(work: object) -> bytes:
+    """A pair, or a step of setting one up, as a worker loads it with `pickle.loads`.
 
-
-class _Pickler(cloudpickle.Pickler):
-    """cloudpickle drops the names of code's files, which tracebacks need."""
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, CodeType):
-            return marshal.loads, (marshal.dumps(value),)
-        return super().reducer_override(value)
+    If the user's modules hold something that cannot be copied, such as a lock, the worker imports
+    them from their files.
+    """
+    by_name = pickled(work)
+    try:
+        return either(pickled_with_users_code(work), by_name)
+    except Exception:
+        return by_name

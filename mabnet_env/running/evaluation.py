@@ -6,7 +6,6 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from mabnet_env.agents.team import Team
 from mabnet_env.core.checks import flag, whole
 from mabnet_env.core.errors import MabnetError, PolicyError, show, warn
 from mabnet_env.core.specs import check_arguments
@@ -26,7 +25,7 @@ from mabnet_env.running.experiment_file import (
     with_policies,
 )
 from mabnet_env.running.job import Job
-from mabnet_env.running.pair import Pair
+from mabnet_env.running.setting_up import load_team, pair_up
 from mabnet_env.running.workers import Workers
 
 
@@ -59,7 +58,7 @@ def evaluate(
         PolicyError: The policy raised, chose a bad action, passed a limit or ended its worker.
     """
     pool = Workers(workers, time_limit, memory_limit)
-    pair = Pair(Team(policy), environment, runs, seed)
+    pair = pair_up(pool, load_team(pool, policy), environment, runs, seed)
     if batch_size is None:
         batch_size = simulation.batch_size(pair.team, pair.scenario, runs, pool.count)
     chunks = split(0, range(runs), whole("batch_size", batch_size, 1))
@@ -110,8 +109,9 @@ def compare(
         k: os.fspath(v) if isinstance(v, os.PathLike) else v for k, v in environment.items()
     }
     settings |= {"runs": runs, "max_runs": max_runs, "seed": as_seed(seed)}
-    experiment = Experiment({"name": "comparison", **settings, "policy": tables}, Path())
-    return _carry_out(experiment, Workers(workers, time_limit, memory_limit), progress, size)
+    pool = Workers(workers, time_limit, memory_limit)
+    document = {"name": "comparison", **settings, "policy": tables}
+    return _carry_out(Experiment(document, Path(), workers=pool), pool, progress, size)
 
 
 def run_suite(
@@ -141,8 +141,8 @@ def run_suite(
     settings |= {} if seed is None else {"seed": as_seed(seed)}
     document = overridden(read_experiment(path), settings, "quick" if seed is None else "modified")
     document = with_policies(document, _policy_tables("run_suite", policies))
-    experiment = Experiment(document, path.parent, replay=flag("replay", replay))
     pool = Workers(workers, time_limit, memory_limit)
+    experiment = Experiment(document, path.parent, replay=flag("replay", replay), workers=pool)
     return _carry_out(experiment, pool, progress, None, experiment.focus)
 
 

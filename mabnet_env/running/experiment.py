@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from mabnet_env.agents.team import Team
-from mabnet_env.agents.user_code import digest, own_traceback
+from mabnet_env.agents.user_code import digest
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError, PolicyError, show, unknown
 from mabnet_env.core.limits import MAX_RUNS
+from mabnet_env.core.ownership import own_traceback
 from mabnet_env.core.specs import check_arguments, format_spec
 from mabnet_env.core.streams import as_seed
 from mabnet_env.core.version import __version__
@@ -29,6 +30,8 @@ from mabnet_env.problem.schedules import NAMED, is_same_file
 from mabnet_env.protocols import as_protocol
 from mabnet_env.running.experiment_file import MAX_COMBINATIONS, SETTINGS, sweep
 from mabnet_env.running.pair import Pair
+from mabnet_env.running.setting_up import load_team, pair_up
+from mabnet_env.running.workers import Workers
 from mabnet_env.statistics.scores import ALONE, YARDSTICK
 from mabnet_env.statistics.series import check_selection
 
@@ -55,6 +58,7 @@ class Experiment:
     """Built from what `read_experiment` returns. Paths are relative to `folder`.
 
     With `compile`, every per-agent policy is compiled. With `replay`, no shipped score is used.
+    The time limit of `workers` holds while the policies are set up.
 
     Attributes:
         configuration: All that determines the results, as JSON values.
@@ -66,7 +70,12 @@ class Experiment:
     """
 
     def __init__(
-        self, document: Mapping[str, Any], folder: Path, compile: bool = False, replay: bool = False
+        self,
+        document: Mapping[str, Any],
+        folder: Path,
+        compile: bool = False,
+        replay: bool = False,
+        workers: Workers | None = None,
     ) -> None:
         self.name: str = document["name"]
         self.scenarios: dict[str, Scenario] = {}
@@ -74,6 +83,7 @@ class Experiment:
         self.pairs: dict[tuple[str, str], Pair | str | PolicyError] = {}
         self.focus: list[str] = []
         self._folder, self._compile = folder, compile
+        self._workers = workers or Workers()
         self._teams: dict[str, Team] = {}
         self.configuration: dict[str, Any] = {
             "mabnet_version": __version__,
@@ -108,9 +118,21 @@ class Experiment:
         if len({figure["name"].lower() for figure in self.figures}) < len(self.figures):
             raise MabnetError("two figures have the same name")
 
+    @property
+    def outline(self) -> dict[str, Any]:
+        """The part of its results' header that is known before any run."""
+        return {
+            "configuration": self.configuration,
+            "scenarios": self.scenarios,
+            "figures": self.figures,
+            "claims": self.claims,
+        }
+
     def _add_policy(self, table: Mapping[str, Any], point: dict[str, Any]) -> None:
         spec = table["spec"]
-        team = Team(spec, table.get("folder", self._folder), point, self._compile)
+        team = load_team(
+            self._workers, spec, table.get("folder", self._folder), point, self._compile
+        )
         name = format_spec(table["name"], point) if "name" in table else team.label
         if name in self._teams:
             raise MabnetError(f"the policy {name} is listed twice; drop one, or name them apart")
@@ -159,11 +181,7 @@ class Experiment:
         scenario = self.scenarios[name] = Scenario.from_arguments(
             environment | {"protocol": "none"}
         )
-        environment |= {
-            "graph": scenario.graph,
-            "arms": scenario.arms,
-            "schedule": scenario.schedule,
-        }
+        environment |= scenario.loaded_inputs()
         policies = table.get("policies", list(self._teams))
         if self._scored and "policies" in table:
             raise MabnetError(
@@ -188,7 +206,10 @@ class Experiment:
         self, policy: str, environment: Mapping[str, Any], runs: int, seed: int
     ) -> Pair | str | PolicyError:
         try:
-            return Pair(self._teams[policy], environment, runs, seed, self._by_agent)
+            team = self._teams[policy]
+            return pair_up(self._workers, team, environment, runs, seed, self._by_agent)
+        except PolicyError as error:
+            return error
         except MabnetError as reason:
             return str(reason)
         except (Exception, SystemExit) as error:  # A user's protocol, as it was rehearsed.

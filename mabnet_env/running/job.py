@@ -76,9 +76,12 @@ class Job:
             runs |= {name: min(2 * runs[name], caps[name]) for name in unsettled}
         if self._store:
             write_results(self._store.folder, comparison.header, comparison)
-            if not self._failures:
-                self._store.drop_chunks()
         return comparison
+
+    def close(self) -> None:
+        """Drop the chunks, once all that is made from the results has been written."""
+        if self._store and not self._failures:
+            self._store.drop_chunks()
 
     def _play(
         self,

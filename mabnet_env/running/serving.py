@@ -13,14 +13,15 @@ import tempfile
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any
 
 from numba.core import event
 
-from mabnet_env.agents.user_code import own_line
-from mabnet_env.core.errors import PolicyError
+from mabnet_env.core.errors import MabnetError, PolicyError
+from mabnet_env.core.ownership import own_line, users_modules
 from mabnet_env.running.chunks import Chunk, Outcome, play
+from mabnet_env.running.pair import Pair
 
 # The pipes are moved aside before anything is imported, so that no stray print can reach them.
 START = (
@@ -47,10 +48,13 @@ def serve(orders_pipe: int, replies_pipe: int) -> None:
             io.TextIOWrapper(_Forwarded(send, name), "utf-8", "replace", "\n", line_buffering=True)
             for name in ("stdout", "stderr")
         )
-        event.register("numba:compiler_lock", _ClockStopper(send))
+        modules_at_start = len(users_modules())
         with suppress(EOFError):
             while True:
-                send("outcome", _carry_out(send, *pickle.load(orders)))
+                outcome = _carry_out(send, *pickle.load(orders))
+                if len(users_modules()) > modules_at_start:
+                    send("has users' modules", None)
+                send("outcome", outcome)
         sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
 
 
@@ -58,16 +62,29 @@ def _carry_out(send: Send, packed: bytes, chunk: Chunk, folder: str, path: list[
     try:
         os.chdir(folder)
         sys.path[:] = path
-        pair = pickle.loads(packed)
+        work = pickle.loads(packed)
     except Exception as error:
         return Outcome(chunk, PolicyError(f"a worker cannot load the policy: {error!r}"))
     send("loaded", None)
-    with _reporting(send) as advance:
-        outcome = play(pair, chunk, advance)
+    clock = _ClockStopper(send)
+    with (
+        _reporting(send) as advance,
+        event.install_listener("numba:compiler_lock", clock),
+        event.install_listener("numba:compile", clock),
+    ):
+        outcome = play(work, chunk, advance) if isinstance(work, Pair) else _try(work, chunk)
     sys.stdout.flush()
     sys.stderr.flush()
     os.chdir(tempfile.gettempdir())  # Windows cannot remove a folder that a process is in.
     return outcome
+
+
+def _try(step: Callable[[], object], chunk: Chunk) -> Outcome:
+    """Only whether the step ends matters. The caller repeats it, and meets its output then."""
+    unread = io.StringIO()
+    with redirect_stdout(unread), redirect_stderr(unread), suppress(Exception, SystemExit):
+        step()
+    return Outcome(chunk, MabnetError("a step that is only tried has no result"))
 
 
 @contextmanager
@@ -91,19 +108,32 @@ def _reporting(send: Send) -> Iterator[Callable[[float], None]]:
 
 
 class _ClockStopper(event.Listener):
-    """Compiling is no part of a policy's time."""
+    """Stops the policy's clock while numba compiles, unless it compiles the same code again.
+
+    A policy that calls `njit` inside `act` does that in every round, and must not go untimed.
+    """
 
     def __init__(self, send: Send) -> None:
-        self._send, self._depth = send, 0
+        self._send = send
+        self._depths = {"numba:compiler_lock": 0, "numba:compile": 0}
+        self._compiled: set[tuple[object, ...]] = set()
 
-    def on_start(self, _: Any) -> None:
-        self._depth += 1
-        if self._depth == 1:
+    def on_start(self, started: Any) -> None:
+        self._depths[started.kind] += 1
+        if self._depths[started.kind] > 1:
+            return
+        if started.kind == "numba:compiler_lock":
             self._send("compiling", True)
+            return
+        function = started.data["dispatcher"].py_func
+        code = (function.__qualname__, function.__code__.co_firstlineno, str(started.data["args"]))
+        if code in self._compiled:
+            self._send("compiling", False)
+        self._compiled.add(code)
 
-    def on_end(self, _: Any) -> None:
-        self._depth -= 1
-        if self._depth == 0:
+    def on_end(self, ended: Any) -> None:
+        self._depths[ended.kind] -= 1
+        if not any(self._depths.values()):
             self._send("compiling", False)
 
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from mabnet_env.agents.team import Team
 from mabnet_env.core.errors import MabnetError, MabnetWarning, PolicyError
 from mabnet_env.results.comparison import Comparison
 from mabnet_env.results.finds import has_failed
 from mabnet_env.results.result import Result
 from mabnet_env.running.experiment import Experiment
 from mabnet_env.running.job import Job
+from mabnet_env.running.setting_up import load_team
 from mabnet_env.running.stress_space import Point, draw_point, near
 from mabnet_env.running.worker import OUT_OF_TIME
 from mabnet_env.running.workers import Workers
@@ -31,7 +31,7 @@ class Search:
     ) -> None:
         if isinstance(policy, list | tuple) or isinstance(against, list | tuple):
             raise MabnetError("stress varies the number of agents, so it takes no list of policies")
-        names = [Team(each).label for each in (policy, against)]
+        names = [load_team(workers, each).label for each in (policy, against)]
         if policy is against or (isinstance(policy, str) and names[0] == names[1]):
             raise MabnetError(f"{names[0]} would be its own rival; name another to go against")
         names[1] += " (rival)" * (names[0] == names[1])
@@ -91,7 +91,7 @@ class Search:
         }
 
     def play(self, document: dict[str, Any]) -> Comparison:
-        experiment = Experiment(document, Path(), self._compile)
+        experiment = Experiment(document, Path(), self._compile, workers=self._workers)
         comparison = Job(experiment).run(self._workers, self.advance)
         for pair in comparison.header["pairs"]:  # It then fails in settings that it never played.
             if OUT_OF_TIME in pair.get("reason", ""):

@@ -11,10 +11,10 @@ from mabnet_env.agents.index_policy import IndexPolicy
 from mabnet_env.agents.player import Form, Player
 from mabnet_env.agents.policy import Observation
 from mabnet_env.agents.team import Team
-from mabnet_env.agents.user_code import own_traceback
 from mabnet_env.agents.whereabouts import in_policy
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError, PolicyError, show
+from mabnet_env.core.ownership import own_traceback
 from mabnet_env.engine.batch import Engine
 from mabnet_env.engine.observations import Observations
 from mabnet_env.results.replay import Replay

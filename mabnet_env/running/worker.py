@@ -24,19 +24,25 @@ from mabnet_env.running.serving import START
 OUT_OF_TIME = "passed its time limit"
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _LONGEST_TICK = 1.0  # A longer gap means that we were suspended, which is no policy's time.
+_MOST_FREE_COMPILING = 120  # Seconds in one chunk. Any more count towards the time limit.
 _KILLED = -getattr(signal, "SIGKILL", 9)
 
 
 class Order(NamedTuple):
-    """A chunk of a packed pair, with the policy's label and place, and its limits.
+    """What a worker is to do, and within which limits.
 
     Attributes:
+        packed: A pair to play a chunk of, or else a step of setting up to try.
+        job: Tells the orders of one call of `evaluate`, or of one command, from later ones.
+        label, activity, place: The policy, what it is doing and where its code begins, for errors.
         seconds: The policy's time limit, of which it has used `spent`.
     """
 
     packed: bytes
     chunk: Chunk
+    job: str
     label: str
+    activity: str
     place: str
     seconds: float
     spent: float
@@ -44,13 +50,19 @@ class Order(NamedTuple):
 
 
 class Worker:
-    """Between chunks it waits among the idle ones, which spares the next its start."""
+    """A worker process. Between chunks it waits among the idle ones, which spares a start.
+
+    Attributes:
+        only_job: If it has imported any of the user's modules, the job for which it did. No other
+            job may use it, since those modules may have been edited in between.
+    """
 
     _idle: dict["Worker", threading.Timer] = {}  # noqa: RUF012
 
     def __init__(self, threads: int | None) -> None:
         counts = {f"{name}_NUM_THREADS": str(threads) for name in _THREAD_COUNTS if threads}
         self.threads, self.wake = threads, threading.Event()
+        self.only_job: str | None = None
         self.child = Child(
             START, stdin=PIPE, stdout=PIPE, env=counts | os.environ, start_new_session=True
         )
@@ -59,9 +71,11 @@ class Worker:
         self._reader.start()
 
     @classmethod
-    def take(cls, threads: int | None) -> "Worker":
+    def take(cls, threads: int | None, job: str) -> "Worker":
         for worker in list(cls._idle):
-            if worker.threads == threads and (timer := cls._idle.pop(worker, None)):
+            if worker.only_job not in (None, job):
+                cls.stop_idle(worker)
+            elif worker.threads == threads and (timer := cls._idle.pop(worker, None)):
                 timer.cancel()
                 return worker
         return cls(threads)
@@ -125,7 +139,9 @@ if hasattr(os, "register_at_fork"):
 
 
 class Attempt:
-    """It sets `wake` when there is news. The worker then rests for `linger` seconds.
+    """One order, carried out by one worker.
+
+    It sets `wake` when there is news. Afterwards the worker stays idle for `linger` seconds.
 
     Attributes:
         progress: The runs played so far.
@@ -140,18 +156,23 @@ class Attempt:
         self._begin()
 
     def _begin(self) -> None:
-        self.progress, self._seconds = 0.0, 0.0
+        self.progress = 0.0
+        self._seconds = 0.0
+        self._seconds_compiling = 0.0
         self.line: str | None = None
         self._is_loaded = self._is_compiling = False
         self._polled = self._measured = time.monotonic()
-        self._worker = Worker.take(self._threads)
+        self._worker = Worker.take(self._threads, self.order.job)
         self._worker.wake = self._wake
         self._worker.send((self.order.packed, self.order.chunk, os.getcwd(), sys.path.copy()))
 
     def poll(self) -> Outcome | None:
         now, order = time.monotonic(), self.order
-        if self._is_loaded and not self._is_compiling:
-            self._seconds += min(now - self._polled, _LONGEST_TICK)
+        elapsed = min(now - self._polled, _LONGEST_TICK)
+        if self._is_compiling and self._seconds_compiling < _MOST_FREE_COMPILING:
+            self._seconds_compiling += elapsed
+        elif self._is_loaded:
+            self._seconds += elapsed
         self._polled = now
         if outcome := self._take_news():
             self._worker.rest(self._linger)
@@ -186,6 +207,8 @@ class Attempt:
                     return outcome  # type: ignore[no-any-return]
                 case "loaded", _:
                     self._is_loaded = True
+                case "has users' modules", _:
+                    self._worker.only_job = self.order.job
                 case "compiling", is_compiling:
                     self._is_compiling = is_compiling
                 case "progress", (progress, line):
@@ -196,7 +219,7 @@ class Attempt:
 
     def _failure(self, what: str) -> Outcome:
         self.cancel()
-        order, runs = self.order, self.order.chunk.runs
+        order = self.order
         place = f"last seen at {self.line}" if self.line else order.place
-        reason = f"policy {order.label} {what} in runs {runs[0]} to {runs[-1]}; it was {place}"
+        reason = f"policy {order.label} {what} {order.activity}; it was {place}"
         return Outcome(order.chunk, PolicyError(reason), seconds=self._seconds)

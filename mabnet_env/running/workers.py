@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 import threading
+import uuid
 from collections import defaultdict, deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any
@@ -15,9 +16,10 @@ from mabnet_env.core.processes import TICK
 from mabnet_env.running.chunks import Chunk, Outcome, packed, play
 from mabnet_env.running.cluster import Cluster, Task
 from mabnet_env.running.pair import Pair, hint_at_compiling
-from mabnet_env.running.worker import OUT_OF_TIME, Attempt, Order
+from mabnet_env.running.worker import OUT_OF_TIME, Attempt, Order, Worker
 
 MAX_WORKERS = 4096
+TO_IMPORT = 10  # Seconds that loading a policy's file gets beyond the time limit.
 _LINGER = 300  # Seconds for which idle workers wait for another call.
 
 
@@ -45,6 +47,45 @@ class Workers:
         self._megabytes = None if memory_limit is None else real("memory_limit", memory_limit, 1)
         self._apart = bool(apart or scheduler or time_limit or memory_limit) or self.count > 1
         self._spent: dict[Team, float] = defaultdict(float)
+        self._job = uuid.uuid4().hex
+        self._overdue: dict[str, PolicyError] = {}  # By label, those that never finished a step.
+
+    @property
+    def has_time_limit(self) -> bool:
+        return self._seconds < math.inf
+
+    def try_first(
+        self, step: Callable[[], object], label: str, activity: str, extra_seconds: float = 0
+    ) -> None:
+        """Under a time limit, try a step of setting up a policy in a worker on this machine.
+
+        Raises:
+            PolicyError: The step passed a limit, or ended the worker.
+        """
+        if not self.has_time_limit:
+            return
+        if label in self._overdue:
+            raise self._overdue[label]
+        try:
+            payload = packed(step)
+        except Exception:  # The policy cannot be played in a worker either, which is said then.
+            return
+        order = Order(
+            payload,
+            Chunk(0, range(0)),
+            self._job,
+            label,
+            activity,
+            place="running",
+            seconds=self._seconds,
+            spent=-extra_seconds,
+            megabytes=self._megabytes,
+        )
+        outcome = _Local(self.count).wait_for(order)
+        if isinstance(outcome.result, PolicyError):
+            if OUT_OF_TIME in str(outcome.result):
+                self._overdue[label] = outcome.result
+            raise outcome.result
 
     def play(
         self,
@@ -67,6 +108,8 @@ class Workers:
     def _play_apart(
         self, pairs: Sequence[Pair], chunks: Sequence[Chunk], advance: Callable[[float], None]
     ) -> Iterator[Outcome]:
+        if self.scheduler:
+            Worker.stop_idle()  # Any that tried a step of setting up have no more to do here.
         pool = Cluster(self.scheduler) if self.scheduler else _Local(self.count)
         work, wake = _Work(chunks), threading.Event()
         pack = functools.lru_cache(1)(lambda index: _packed(pairs[index]))
@@ -83,9 +126,7 @@ class Workers:
                         finished.append(Outcome(chunk, payload))
                         self._settle(finished[-1], pairs, work)
                         continue
-                    limits = self._seconds, self._spent[team], self._megabytes
-                    order = Order(payload, chunk, team.label, team.whereabouts(None), *limits)
-                    work.running[pool.start(order, wake)] = 0.0
+                    work.running[pool.start(self._order(payload, chunk, team), wake)] = 0.0
                 yield from finished
                 if work.running:
                     wake.wait(TICK)
@@ -97,6 +138,19 @@ class Workers:
         finally:
             work.drop(lambda chunk: True)
             pool.close()
+
+    def _order(self, payload: bytes, chunk: Chunk, team: Team) -> Order:
+        return Order(
+            payload,
+            chunk,
+            self._job,
+            team.label,
+            activity=f"in runs {chunk.runs[0]} to {chunk.runs[-1]}",
+            place=team.whereabouts(None),
+            seconds=self._seconds,
+            spent=self._spent[team],
+            megabytes=self._megabytes,
+        )
 
     def _settle(self, outcome: Outcome, pairs: Sequence[Pair], work: "_Work") -> list[Outcome]:
         """Drop the work that an outcome makes pointless. Returns the failures that follow."""
@@ -150,6 +204,18 @@ class _Local:
 
     def start(self, order: Order, wake: threading.Event) -> Attempt:
         return Attempt(order, wake, self._threads, _LINGER)
+
+    def wait_for(self, order: Order) -> Outcome:
+        wake = threading.Event()
+        attempt = self.start(order, wake)
+        try:
+            while not (outcome := attempt.poll()):
+                wake.wait(TICK)
+                wake.clear()
+        except BaseException:
+            attempt.cancel()
+            raise
+        return outcome
 
     def close(self) -> None:
         pass

@@ -16,6 +16,14 @@ if TYPE_CHECKING:
 _SHOWS = ("mean", "worst", "graph")
 
 
+class Entry(NamedTuple):
+    """One thing that a selection lists: a policy, or a group of `members` among its agents."""
+
+    label: str
+    policy: str
+    members: list[int] | None
+
+
 class Series(NamedTuple):
     """`curves` is (runs, checkpoints), for the `runs` in which it has an honest agent."""
 
@@ -52,20 +60,37 @@ def check_selection(
 
 
 def select(comparison: "Comparison", selection: Mapping[str, Any]) -> Iterator[Series]:
-    """The series in the order listed, without those of policies that did not run."""
-    worst, groups = selection["show"] == "worst", selection["groups"]
+    """The series in the order listed, without those that have no results."""
+    for entry in listed(selection):
+        if series := series_of(comparison, selection, entry):
+            yield series
+
+
+def listed(selection: Mapping[str, Any]) -> Iterator[Entry]:
+    """All that a selection lists, whether or not it has results."""
     for policy in selection["policies"]:
-        result = comparison.get((selection["scenario"], policy))
-        if result is None:
-            continue
-        if not groups:
-            curves = result.worst_curve if worst else result.mean_curve
-            yield Series(policy, policy, result.rounds, curves, np.ones(len(curves), bool))
-        for group, members in groups.items():
-            honest = result.honest[:, members]
-            chosen = result.agent_curves[:, :, members].astype(float) * honest[:, None]
-            runs = honest.sum(axis=1) > 0
-            curves = chosen.max(axis=2)[runs] if worst else mean_where(chosen, honest)
+        if not selection["groups"]:
+            yield Entry(policy, policy, None)
+        for group, members in selection["groups"].items():
             label = group if len(selection["policies"]) == 1 else f"{policy}, {group}"
-            if runs.any():
-                yield Series(label, policy, result.rounds, curves, runs)
+            yield Entry(label, policy, members)
+
+
+def series_of(
+    comparison: "Comparison", selection: Mapping[str, Any], entry: Entry
+) -> Series | None:
+    """An entry's curves. There are none if its policy did not run, or its agents are all faulty."""
+    result = comparison.get((selection["scenario"], entry.policy))
+    if result is None:
+        return None
+    worst = selection["show"] == "worst"
+    if entry.members is None:
+        curves = result.worst_curve if worst else result.mean_curve
+        return Series(entry.label, entry.policy, result.rounds, curves, np.ones(len(curves), bool))
+    honest = result.honest[:, entry.members]
+    runs = honest.sum(axis=1) > 0
+    if not runs.any():
+        return None
+    chosen = result.agent_curves[:, :, entry.members].astype(float) * honest[:, None]
+    curves = chosen.max(axis=2)[runs] if worst else mean_where(chosen, honest)
+    return Series(entry.label, entry.policy, result.rounds, curves, runs)

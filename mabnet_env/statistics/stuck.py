@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from mabnet_env.results.result import Result
 
 TOO_FEW, DOMINATED = "too few runs", "a few runs dominate"
-_FEWEST_RUNS = 10
+FEWEST_RUNS = 10
 _ENOUGH_EVIDENCE = 5.0  # In nats: such luck against the best arm has a chance of about e^-5.
 
 
@@ -36,7 +36,7 @@ def risk(result: "Result") -> Risk:
     runs, mean = len(regrets), regrets.mean()
     one_more = _cost_of_sticking(result) / runs if _explores_little(result) else 0.0
     caution = ""
-    if runs < _FEWEST_RUNS or one_more > mean:
+    if runs < FEWEST_RUNS or one_more > mean:
         caution = TOO_FEW
     elif regrets[:-3].mean() < mean / 2:
         caution = DOMINATED
