@@ -263,7 +263,7 @@ def test_the_standard_suite_is_frozen(mabnet):
 
 def test_paper(mabnet):
     assert (
-        mabnet("paper", "--runs", 4, "--max-cycles", 3000, "--workers", 1, "--out", "out")[0] == 0
+        mabnet("paper", "--runs", 10, "--max-cycles", 3000, "--workers", 1, "--out", "out")[0] == 0
     )
     assert len(list(Path("out").glob("*.png"))) == len(list(Path("out").glob("*.pdf"))) == 15
     alone = [row for row in rows("out/claims.csv") if row["claim"].startswith("cooperation")]

@@ -142,10 +142,8 @@ RATINGS = "1::1::5::900000001\n1::2::3::900000002\n2::1::3::900000003"
         ("3\n2\n1 2\n2 3", "skip_rows=2", PATH),
         ("4 4 2\n2 1 7\n3 2 7", "format='mtx'", (4, "1-2 2-3")),
         ("user_id,item_id\n1,1\n1,2\n2,1", "bipartite=True", TWO_SIDES),
-        ("# a bipartite graph\n1 2\n2 3", "bipartite=False", PATH),
         (RATINGS, "bipartite=True", TWO_SIDES),
         (f"{MTX}pattern general\n1 2 1\n1 2", "bipartite=True", (3, "left 1-right 2")),
-        ("# Directed\n# now undirected\n1 2\n2 3", "directed=False", PATH),
     ],
 )
 def test_the_option_that_an_error_suggests_reads_the_graph_rightly(text, option, answer, saved):
@@ -362,7 +360,7 @@ def test_a_foreign_file_is_named_for_what_it_is(cause, read, saved):
         ("4 4\n2 3\n1 3\n1 2 4\n3", "METIS format is not read"),
         ("Id,Label\n1,Ann\n2,Bob", "labels, and not nodes"),
         ("C1,flu,14\nC1,flu,16\nC2,gout,14\nC3,mumps,18", "which two columns"),
-        ("Name,E1,E2\nAnn,1,0\nBob,0,1\nCy,1,1", "which two columns.*position$"),
+        ("Name,E1,E2\nAnn,1,0\nBob,0,1\nCy,1,1", "which two columns.*bipartite=True$"),
         (",11,12\n20,12,13\n40,11,12", "line 1"),
         ("1 1\tchecked\n1 2\tchecked", "'1 1' does not look like"),
         ("20 1 2\n40 2 3\n#N/A 1 3\n60 1 3", "line 3"),

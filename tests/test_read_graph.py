@@ -216,7 +216,7 @@ def test_gml_with_repeated_labels_and_parallel_edges(read):
         ("ann,bob\ncat,dan\ndan,eve", "header=False", {"header": False}, 3),
         ("Friends\ncat,dan\ndan,eve", "line 1.*skip_rows=1", {"skip_rows": 1}, 2),
         ("3\n1 2\n2 0", "line 1.*a count", {"skip_rows": 1}, 2),
-        ("0 1 2\n1 0 3\n2 1 0", "format='matrix'", {"format": "matrix"}, 3),
+        ("0 1 2\n1 0 0\n2 1 0", "format='matrix'", {"format": "matrix"}, 5),
         ("0 1 2\n1 2\n2 3", "line 2.*format='edgelist'", {"format": "edgelist"}, 3),
         ("5 4\n0 1\n1 2\n2 3\n3 4", "line 1.*counts of nodes", {"skip_rows": 1}, 4),
         ("0,7,1\n1,7,2\n2,7,3\n3,1,2", "columns='2,3'", {"columns": "2,3"}, 4),

@@ -26,6 +26,14 @@ _FLAGS: dict[str, dict[str, tuple[str, str, dict[str, Any]]]] = {
         "columns": ("--graph-columns", "the two ends' headings or positions", {"metavar": "A,B"}),
         "comments": ("--graph-comments", "whether # and %% start comments", _YES_NO),
         "bipartite": ("--graph-bipartite", "whether each side has its own ids", _YES_NO),
+        "no_link": (
+            "--graph-no-link", "the entry of a matrix that means no link, such as 999",
+            {"type": float, "metavar": "X"},
+        ),
+        "radius": (
+            "--graph-radius", "read node positions, and link those at most this far apart",
+            {"type": float, "metavar": "R"},
+        ),
         "time_step": (
             "--graph-time-step", "how much of a contact list's time makes a round",
             {"type": float, "metavar": "DT"},
@@ -47,6 +55,10 @@ _FLAGS: dict[str, dict[str, tuple[str, str, dict[str, Any]]]] = {
         "reward_range": (
             "--reward-range", "the scale of rewards that are not in [0, 1]",
             {"nargs": 2, "type": float, "metavar": ("LOW", "HIGH")},
+        ),
+        "pays": (
+            "--arms-pays", "for outcomes in words, one that pays 1; repeatable",
+            {"action": "append", "metavar": "WORD"},
         ),
         "decimal": ("--arms-decimal", "the decimal mark, . or ,", {"metavar": "MARK"}),
     },
@@ -94,7 +106,7 @@ def with_file_options(kind: str, arguments: argparse.Namespace) -> Any:
 
 
 def in_flag_terms(message: str, arguments: argparse.Namespace) -> str:
-    """A reader's error, with each option that it names spelt as its flag."""
+    """A reader's error or warning, with each option that it names spelt as its flag."""
     for kind, flags in _FLAGS.items():
         file = getattr(arguments, owners(arguments)[kind])
         if file and message.startswith(prefix := f"{Path(file).expanduser()}: "):
@@ -104,5 +116,6 @@ def in_flag_terms(message: str, arguments: argparse.Namespace) -> str:
             )
             for option, (flag, _, _) in flags.items():
                 reason = re.sub(rf"(?<![\w'-]){option}=", f"{flag} ", reason)
+            reason = reason.replace(", --", " --")
             return prefix + reason
     return message

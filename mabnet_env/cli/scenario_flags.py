@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -56,13 +57,21 @@ def settings(arguments: argparse.Namespace) -> dict[str, Any]:
 
 @contextmanager
 def in_their_terms(arguments: argparse.Namespace) -> Iterator[None]:
-    """Errors name flags in place of a reader's options."""
+    """Errors and warnings name flags in place of a reader's options."""
+    show_warning = warnings.showwarning
+
+    def show_in_flag_terms(message: Warning | str, *details: Any, **more: Any) -> None:
+        show_warning(in_flag_terms(str(message), arguments), *details, **more)
+
+    warnings.showwarning = show_in_flag_terms  # type: ignore[assignment]
     try:
         yield
     except PolicyError:
         raise
     except MabnetError as error:
         raise MabnetError(in_flag_terms(str(error), arguments)) from None
+    finally:
+        warnings.showwarning = show_warning
 
 
 def _numbers(key: str, text: str) -> Any:

@@ -5,6 +5,7 @@ import string
 from collections.abc import Mapping, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.log_words import Words
 from mabnet_env.files.tables.columns import Column, Kind, Role, assign, find, listed, pattern_of
 from mabnet_env.files.tables.table import Table
 
@@ -83,13 +84,16 @@ def _are_arms(table: Table, columns: Sequence[Column], limits: tuple[float, floa
     return is_tall and (are_measured or (are_binary and not ARM.among(columns)))
 
 
-def find_roles(table: Table, given: Mapping[str, Column]) -> dict[str, Column]:
+def find_roles(table: Table, given: Mapping[str, Column], words: Words) -> dict[str, Column]:
     """Besides `arm`: `reward` and perhaps `count`; `mean`; `trials` and `successes`; or `value`."""
+    if words.are_given and "reward" not in given:
+        given = {**given, "reward": _outcomes(table, given, words)}
     free = [c for c in table.columns if c not in (*given.values(), table.row_names)]
     free = [c for c in free if not (COUNT.among([c]) and c.counts_rows and len(c.cells) > 3)]
     roles = _roles(free, set(given))
     named_arms = ARM.among(free)
     numbers = [c for c in free if c.is_numeric and c not in named_arms]
+    numbers = numbers or [c for c in free if words.are_in(c) and c not in named_arms]
     found = assign(free, roles, given, lambda column: roles == [VALUE] and column in numbers)
     if found is None or (VALUE in roles and not _is_reward(found["value"], named_arms)):
         missing = [role for role in roles if role.name not in given and len(role.among(free)) != 1]
@@ -98,6 +102,18 @@ def find_roles(table: Table, given: Mapping[str, Column]) -> dict[str, Column]:
     if given.keys() <= {"arm"} and "count" not in found:
         _refuse_tally(table, found)
     return found
+
+
+def _outcomes(table: Table, given: Mapping[str, Column], words: Words) -> Column:
+    """The column that holds the words that pay. A rare word may be missing from the first rows."""
+    free = [column for column in table.columns if column not in given.values()]
+    holding = list(filter(words.are_in, free))
+    found = holding if len(holding) == 1 else REWARD.among(holding or free)
+    if len(found) != 1:
+        raise table.error(
+            "cannot tell which column holds the words in pays; name it with reward=..."
+        )
+    return found[0]
 
 
 def _refuse_tally(table: Table, found: Mapping[str, Column]) -> None:
@@ -112,7 +128,7 @@ def _refuse_tally(table: Table, found: Mapping[str, Column]) -> None:
     others = (c for c in table.columns if c.is_numeric and c not in (arm, outcome, table.row_names))
     if counts := [c for c in others if TRIALS.among([c]) or c.numbers != sorted(c.numbers)]:
         reward = f"reward={str(outcome)!r}"
-        raise table.doubt(
+        raise table.error(
             f"it looks like a tally ({reward}, count={str(counts[0])!r}); only if each row is a "
             f"single pull, pass {reward} alone"
         )
@@ -199,7 +215,7 @@ def _unlabelled(table: Table) -> list[Column]:
 def _doubt(table: Table, role: Role | None) -> MabnetError:
     if role and len(named := role.among(table.columns)) > 1:
         options = show([column.heading for column in named])
-        return table.doubt(
+        return table.error(
             f"cannot tell which of {options} is the {role.name} column ({role.name}=...)"
         )
     what = f"which is the {role.name} column" if role else "what its columns hold"
@@ -211,4 +227,8 @@ def _doubt(table: Table, role: Role | None) -> MabnetError:
         ways = f"if it has a column per arm, and those are {arms}, pass columns='all'; or {ways}"
     elif sum(column.is_numeric for column in numeric) > 1 and not role:
         ways += "; for a column per arm, list those with columns=..."
-    return table.doubt(f"cannot tell {what}; {ways}")
+    if not (role or any(column.is_numeric for column in numeric)):
+        ways = "if the outcomes are words, say which of them pay 1 with pays=..."
+    elif not role and any(column.kind is Kind.TEXT for column in numeric[1:]):
+        ways += "; for outcomes in words, add pays=..."
+    return table.error(f"cannot tell {what}; {ways}")

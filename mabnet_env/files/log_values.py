@@ -7,6 +7,7 @@ import numpy as np
 
 from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.core.limits import require_memory
+from mabnet_env.files.log_words import Words
 from mabnet_env.files.tables.columns import Column, is_total
 from mabnet_env.files.tables.delimited import Row
 from mabnet_env.files.tables.numbers import MISSING, any_number, in_order, read_column
@@ -31,10 +32,12 @@ class Cells:
         columns: Mapping[str, Column],
         delimiter: str,
         decimal: str | None,
+        words: Words,
         given: Collection[str] = (),
     ) -> None:
         self.columns, self.given = columns, given
         self._delimiter, self._decimal = delimiter, decimal
+        self._words = words
         self.lines: list[int] = []
         self.by_role: dict[str, list[str]] = {role: [] for role in columns}
         width = table.width or min(len(row.cells) for row in table.sample)
@@ -93,6 +96,7 @@ class Cells:
             thousands_dot = mark == "," and value.is_integer() and abs(value) >= 1000
             return low <= value / scale <= high and (self._delimiter == ";" or not thousands_dot)
 
+        self.by_role[role] = self._words.as_numbers(self.columns[role], self.by_role[role])
         values = self._numbers(role, rows, plausible) / scale
         for row in np.flatnonzero((values < low) | (values > high))[:1]:
             others = np.delete(values, row)

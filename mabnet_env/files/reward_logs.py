@@ -11,6 +11,7 @@ from mabnet_env.core.checks import flag, real
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.files import log_shapes
 from mabnet_env.files.log_values import Cells, from_columns, from_counts, from_values
+from mabnet_env.files.log_words import Words
 from mabnet_env.files.source import opened
 from mabnet_env.files.tables.columns import find, listed, plain_name
 from mabnet_env.files.tables.delimited import Delimited, Row
@@ -55,6 +56,7 @@ def read_arms(
     skip_rows: int | None = None,
     columns: str | Sequence[str | int] | None = None,
     header: bool | None = None,
+    pays: str | Sequence[str] | None = None,
 ) -> RewardLog:
     """Read a reward log, gzipped or not.
 
@@ -74,6 +76,7 @@ def read_arms(
         skip_rows: Lines to skip above the header.
         columns: The columns, or "all", if each is an arm.
         header: Whether it has one.
+        pays: For outcomes in words, the word or words that pay 1. All others pay 0.
     """
     options = {"arm": arm, "reward": reward, "count": count, "mean": mean}
     options |= {"trials": trials, "successes": successes}
@@ -85,6 +88,9 @@ def read_arms(
         raise MabnetError(
             f"columns=... says that each column is an arm; drop {next(iter(given))}=..."
         )
+    words = Words(pays)
+    if words.are_given and (reward_range or given.keys() & {"mean", "trials", "successes"}):
+        raise MabnetError("pays=... is for a row per pull, and makes rewards of 0 and 1")
     header = None if header is None else flag("header", header)
     wanted = {plain_name(str(name)) for name in [*given.values(), *listed(columns or ())]}
 
@@ -94,21 +100,24 @@ def read_arms(
     with opened(path, encoding) as source:
         rows = Delimited(source, delimiter, skip_rows)
         table = Table(map(_settle_comment, rows), is_known, header, source.is_frame)
-        if arms := None if given else log_shapes.arm_columns(table, columns, limits):
+        could_be_wide = columns is not None or not (given or words.are_given)
+        if could_be_wide and (arms := log_shapes.arm_columns(table, columns, limits)):
             by_position = {str(column.index): column for column in arms}
-            cells = Cells(table, by_position, rows.delimiter, decimal)
+            cells = Cells(table, by_position, rows.delimiter, decimal, words)
             names, means, samples = from_columns(cells, limits, source.notes)
             shape = f"a column per arm, with {len(cells.lines):,} rows"
         else:
             chosen = {role: find(name, table.columns) for role, name in given.items()}
-            roles = log_shapes.find_roles(table, chosen)
-            cells = Cells(table, roles, rows.delimiter, decimal, given.keys())
+            roles = log_shapes.find_roles(table, chosen, words)
+            cells = Cells(table, roles, rows.delimiter, decimal, words, given.keys())
             if "trials" in roles:
                 (names, means), samples = from_counts(cells, source.notes), None
             else:
                 names, means, samples = from_values(cells, limits)
             shape = f"{sum(map(len, samples)):,} pulls" if samples else "a row per arm"
             shape += f" ({', '.join(f'{role}: {column}' for role, column in roles.items())})"
+        if words.are_given:
+            source.notes.append(words.summary())
     best = int(means.argmax())
     facts = f"{len(names):,} arms from {shape}; best is {names[best]} at {means[best]:.4g}"
     return RewardLog(names, means, samples, "; ".join([f"{source.name}: {facts}", *source.notes]))

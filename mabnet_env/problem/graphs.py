@@ -8,11 +8,11 @@ from typing import Any
 import cloudpickle
 import networkx as nx
 import numpy as np
-from scipy import sparse
 
 from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.core.specs import build
 from mabnet_env.core.streams import Purpose, run_generator
+from mabnet_env.files.graph_formats.arrays import is_array
 from mabnet_env.files.graph_formats.contacts import is_contact_graph
 from mabnet_env.files.graphs import read_unseen
 from mabnet_env.files.source import is_frame
@@ -94,7 +94,7 @@ def _from_text(text: str | os.PathLike[str]) -> Any:
 def _as_network(graph: Any) -> Network:
     if isinstance(graph, Network):
         return graph
-    if isinstance(graph, np.ndarray) or sparse.issparse(graph):
+    if is_array(graph):
         return from_adjacency(graph)
     if isinstance(graph, nx.Graph):
         return from_networkx(graph)

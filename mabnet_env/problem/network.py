@@ -1,6 +1,7 @@
 """One graph in the sparse form that the engine runs on."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -8,9 +9,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.core.limits import MAX_AGENTS, require_memory
+from mabnet_env.files.graph_formats.arrays import links_of_array
+from mabnet_env.files.graph_formats.no_link import LinkRule
+from mabnet_env.files.questions import Question
 
+_OPTIONS = "options go in graph=read_graph(matrix, ...)"
 _BYTES_PER_ARC = 80  # The peak while the arcs are sorted, weighted and given streams.
 
 
@@ -98,19 +103,32 @@ def from_networkx(graph: nx.Graph) -> Network:
     index = {node: position for position, node in enumerate(graph)}
     ends = np.fromiter((index[node] for edge in graph.edges() for node in edge), np.int64)
     labels = tuple(str(data.get("label", node)) for node, data in graph.nodes(data=True))
-    return from_arcs(len(index), ends[0::2], ends[1::2], graph.is_directed(), labels)
+    network = from_arcs(len(index), ends[0::2], ends[1::2], graph.is_directed(), labels)
+    if len(network.senders) == network.size * (network.size - 1):
+        _warn_of_unequal_weights(graph)
+    return network
+
+
+def _warn_of_unequal_weights(complete: nx.Graph) -> None:
+    """`nx.from_numpy_array` makes such a graph of distances, and of a mark such as 999."""
+    weights = [weight for one, other, weight in complete.edges(data="weight") if one != other]
+    if len({weight for weight in weights if isinstance(weight, Real)}) > 1 and len(complete) > 3:
+        warn(
+            "the graph is complete, and its unequal weights are ignored; if some of them mean no "
+            "link, remove those edges, and if not, remove the weights"
+        )
 
 
 def from_adjacency(matrix: Any) -> Network:
-    """A non-zero entry (j, i) means that i hears j. A symmetric pattern is undirected."""
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise MabnetError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
-    values = matrix.tocoo().data if sparse.issparse(matrix) else matrix
-    if values.dtype.kind not in "biuf" or not np.isfinite(values).all():
-        raise MabnetError("an adjacency matrix must hold finite numbers only")
+    """A link at (j, i) means that i hears j. A symmetric pattern is undirected."""
+    rule = LinkRule()
+    try:
+        senders, receivers = links_of_array(matrix, rule)
+    except Question as question:
+        raise MabnetError(f"{question}; {_OPTIONS}") from None
+    for warning in rule.warnings:
+        warn(f"the adjacency matrix: {warning}; {_OPTIONS}")
     size = matrix.shape[0]
-    require_graph_fits(size, int(np.count_nonzero(values)))
-    senders, receivers = matrix.nonzero()
     one_way = from_arcs(size, senders, receivers, directed=True)
     two_way = from_arcs(size, senders, receivers)
     return two_way if len(two_way.senders) == len(one_way.senders) else one_way

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.files.graph_formats.listing import Listing, from_names
-from mabnet_env.files.tables.columns import Kind
-from mabnet_env.files.tables.table import Table
+from mabnet_env.files.graph_formats.listing import Doubt, Listing, from_names
+from mabnet_env.files.questions import Question
 
 
 def read_adjacency_list(rows: Sequence[Sequence[str]]) -> Listing:
@@ -13,23 +12,10 @@ def read_adjacency_list(rows: Sequence[Sequence[str]]) -> Listing:
     names = list(dict.fromkeys(name for row in rows for name in row))
     if any(name.startswith("{") for name in names):
         raise MabnetError("it has {attributes}; read it with networkx.read_multiline_adjlist")
-    return from_names(names, [(row[0], neighbor) for row in rows for neighbor in row[1:]])
-
-
-def refuse_ragged(table: Table) -> None:
-    """Without a header, an adjacency list would pass for edges with whole weights."""
-    rows = [row for row in table.sample if len(row.cells) > 1]
-    odd = next((row for row in rows if len(row.cells) != len(rows[0].cells)), None)
-    if table.header or not odd or all(c.kind is Kind.FRACTION for c in table.columns[2:]):
-        return
-    first, *others = table.sample
-    if first.cells == [str(len(others)), str(sum(len(row.cells) for row in others) // 2)]:
-        raise table.doubt("the METIS format is not read; save the graph as GraphML or GML")
-    second = table.columns[1]
-    if second.kind is Kind.TEXT and len(second.values) < len(rows) / 2:
-        raise table.doubt("rows differ in length; for `node relation nodes`, format='sif'", odd)
-    raise table.doubt(
-        "rows differ in length, so each could be a node and its neighbours (format='adjlist'), "
-        "or one edge and its details (format='edgelist'); or check the delimiter",
-        odd,
-    )
+    listing = from_names(names, [(row[0], neighbor) for row in rows for neighbor in row[1:]])
+    heads = {row[0] for row in rows if row}
+    is_tree = len(listing.edges) == len(names) - 1
+    if len(heads) < len(rows) or (2 * len(heads) < len(names) and not is_tree):
+        reason = "an adjacency list has one row for each node"
+        listing.doubt = Doubt(Question(reason), could_be_edges=True)
+    return listing

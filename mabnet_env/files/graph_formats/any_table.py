@@ -1,54 +1,48 @@
-"""A graph in a table: tells a matrix, a contact list and an edge list apart, and reads it."""
-
-from typing import NamedTuple
+"""A graph in a table: tells its kinds apart, and reads it."""
 
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.files.graph_formats.adjacency_list import read_adjacency_list, refuse_ragged
+from mabnet_env.files.graph_formats.adjacency_list import read_adjacency_list
+from mabnet_env.files.graph_formats.alike_rows import check_first_row, check_widths
+from mabnet_env.files.graph_formats.bipartite import as_two_kinds, incidence_columns, read_incidence
 from mabnet_env.files.graph_formats.comments import settle_comments
 from mabnet_env.files.graph_formats.contacts import looks_like_contacts, read_contacts
-from mabnet_env.files.graph_formats.edge_list import read_edge_list, refuse_counts, without_arrows
-from mabnet_env.files.graph_formats.ends import is_known
+from mabnet_env.files.graph_formats.edge_list import read_edge_list, without_arrows
+from mabnet_env.files.graph_formats.ends import Pair, find_ends, is_known
 from mabnet_env.files.graph_formats.listing import Listing
-from mabnet_env.files.graph_formats.matrix import read_matrix, refuse_damaged_matrix
+from mabnet_env.files.graph_formats.matrix import read_matrix
+from mabnet_env.files.graph_formats.no_link import LinkRule
+from mabnet_env.files.graph_formats.options import Options
+from mabnet_env.files.graph_formats.positions import (
+    POSITIONS,
+    as_positions,
+    holds_positions,
+    is_coordinate,
+    read_positions,
+)
+from mabnet_env.files.questions import Question
 from mabnet_env.files.source import Source
-from mabnet_env.files.tables.delimited import Delimited
+from mabnet_env.files.tables.delimited import Delimited, Row
 from mabnet_env.files.tables.header import Verdict
 from mabnet_env.files.tables.table import Table
 
 
-class Options(NamedTuple):
-    """Those of `read_graph` that describe a table."""
-
-    delimiter: str | None
-    header: bool | None
-    columns: object
-    skip_rows: int | None
-    comments: bool | None
-    time_step: float | None
-    bipartite: bool | None
-
-
-def read_table(source: Source, kind: str | None, options: Options) -> tuple[str, Listing]:
+def read_table(
+    source: Source, kind: str | None, options: Options, rule: LinkRule
+) -> tuple[str, Listing]:
     """Its format, which `kind` may already give, and its graph."""
-    rows = list(Delimited(source, options.delimiter, options.skip_rows))
-    rows = settle_comments(rows, False if source.is_frame else options.comments)
+    text = Delimited(source, options.delimiter, options.skip_rows)
+    options = options._replace(delimiter=text.delimiter)
+    rows = settle_comments(list(text), False if source.is_frame else options.comments)
     content = [row for row in rows if not row.is_comment]
     if not content:
         raise MabnetError("it holds no edges or nodes")
     if skipped := len(rows) - len(content):
         source.notes.append(f"comment lines skipped: {skipped:,}")
-    listing = None
-    if kind == "adjlist":
-        listing = read_adjacency_list([row.cells for row in content[bool(options.header) :]])
-    elif kind == "matrix" or not (
-        kind or options.columns or options.bipartite or options.time_step
-    ):
-        listing = read_matrix(content, stated=kind == "matrix")
-    if listing and source.is_frame and len(listing.labels) == len(content):  # With its header.
-        raise MabnetError(
-            "it is a row short of a matrix; give pandas header=None, or name the ends' columns=..."
-        )
-    if listing:
+    if options.radius is not None and not kind:
+        table = Table(rows, is_coordinate, options.header, source.is_frame)
+        source.notes.extend(table.notes)
+        return "positions", read_positions(table, options.columns, options.radius)
+    if listing := _read_without_header(source, content, kind, options, rule):
         listing.remarks = [" ".join(row.cells) for row in rows if row.line < content[0].line]
         return kind or "matrix", listing
     rows, arrows = without_arrows(rows)
@@ -56,26 +50,61 @@ def read_table(source: Source, kind: str | None, options: Options) -> tuple[str,
     lone = Verdict.ABOVE if kind == "contacts" else lone
     table = Table(rows, is_known, options.header, source.is_frame, lone)
     source.notes.extend(table.notes)
-    kind, listing = _read_list(table, kind, options)
+    kind, listing = _read_list(table, options, rule)
     listing.remarks = table.remarks
     listing.directed = listing.directed if arrows is None else arrows
     return kind, listing
 
 
-def _read_list(table: Table, kind: str | None, options: Options) -> tuple[str, Listing]:
+def _read_without_header(
+    source: Source, rows: list[Row], kind: str | None, options: Options, rule: LinkRule
+) -> Listing | None:
+    """An adjacency list or a square matrix, neither of which has columns with roles."""
+    listing = None
+    is_open = not (kind or options.columns or options.time_step)
+    if kind == "adjlist":
+        listing = read_adjacency_list([row.cells for row in rows[bool(options.header) :]])
+    elif (kind == "matrix" or is_open) and not options.bipartite:
+        listing = read_matrix(rows, kind == "matrix", rule)
+    if listing and source.is_frame and len(listing.labels) == len(rows):  # With its header.
+        raise MabnetError(
+            "it is a row short of a matrix; give pandas header=None, or name the ends' columns=..."
+        )
+    return listing
+
+
+def _read_list(table: Table, options: Options, rule: LinkRule) -> tuple[str, Listing]:
     """Unless the user has named the format or the columns, a list must not look like another."""
-    is_open = not (kind or options.columns)
+    if options.bipartite and options.format in (None, "matrix") and not options.columns:
+        if columns := incidence_columns(table):
+            return "matrix", read_incidence(table, columns, rule)
+        if options.format:
+            raise table.doubt("it is not a matrix of numbers with a name for each row and column")
+    is_open = not (options.format or options.columns)
+    if is_open and options.time_step is None and holds_positions(table):
+        raise table.doubt(POSITIONS, answers=as_positions(table))
     is_timed = is_open and (options.time_step is not None or looks_like_contacts(table))
-    if is_timed or kind == "contacts":
+    if is_timed or options.format == "contacts":
         listing = read_contacts(table, options.columns, options.time_step)
         if is_timed:
             listing.notes.insert(
                 0, "read its rows as `t i j` (format='edgelist' if they have no times)"
             )
         return "contacts", listing
-    if not table.header and options.skip_rows is None and not kind:
-        refuse_counts(table)
+    doubt = None
+    if not table.header and options.skip_rows is None and not options.format:
+        doubt = check_first_row(table)
     if is_open:
-        refuse_damaged_matrix(table)
-        refuse_ragged(table)
-    return "edgelist", read_edge_list(table, options.columns, options.bipartite, bool(kind))
+        check_widths(table)
+    listing = read_edge_list(table, _ends(table, options), options, rule)
+    listing.doubt = listing.doubt or doubt
+    return "edgelist", listing
+
+
+def _ends(table: Table, options: Options) -> Pair:
+    """If no two columns stand out as the ends, the table may not be one of edges at all."""
+    try:
+        return find_ends(table, options.columns, bool(options.format))
+    except Question as question:
+        others = as_two_kinds(table) or as_positions(table)
+        raise Question(question.reason, [*question.answers, *others]) from None

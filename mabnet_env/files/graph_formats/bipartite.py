@@ -4,9 +4,12 @@ import re
 from collections.abc import Iterable, Sequence
 
 from mabnet_env.core.errors import show
-from mabnet_env.files.graph_formats.ends import Pair
+from mabnet_env.files.graph_formats.ends import Pair, are_named
 from mabnet_env.files.graph_formats.listing import Listing, from_names
-from mabnet_env.files.tables.columns import Role
+from mabnet_env.files.graph_formats.no_link import LinkRule, read_entry
+from mabnet_env.files.graph_formats.options import Options
+from mabnet_env.files.questions import Answer
+from mabnet_env.files.tables.columns import Column, Kind, Role
 from mabnet_env.files.tables.numbers import in_order
 from mabnet_env.files.tables.table import Table
 
@@ -14,6 +17,7 @@ _THING = Role(
     "thing",
     "(?:item|movie|film|product|book|song|track|artist|event|paper|group|tag|business)s?(?:id)?",
 )
+_PERSON = Role("person", "(?:user|customer|person|author|actor|member|student|visitor)s?(?:id)?")
 
 
 def from_sides(
@@ -27,22 +31,71 @@ def from_sides(
     return listing
 
 
-def has_two_sides(table: Table, ends: Pair, said: bool | None) -> bool:
+def has_two_sides(table: Table, ends: Pair, options: Options, warnings: list[str]) -> bool:
     """Whether an id in both columns means two nodes. KONECT says so; any lesser sign is a doubt."""
     both = ends[0].values.keys() & ends[1].values.keys()
-    if not both or said is not None:
-        return bool(both and said)
+    if not both or options.bipartite is not None:
+        return bool(both and options.bipartite)
     remarks = "\n".join(table.remarks).lower()
     if konect := re.search(r"^%\s*(bip|a?sym)\b", remarks, re.MULTILINE):
         return konect[1] == "bip"
-    is_called_so = re.search("bipartite|(?:two|2).mode", remarks)
+    answers = [
+        Answer(f"{show(min(both))} is one node of each kind", {"bipartite": True}),
+        Answer("it is the same node in both columns", {"bipartite": False}),
+    ]
+    question = table.doubt("it could be a list of two kinds of node", answers=answers)
+    is_movielens = options.delimiter == "::" and _are_ratings(table)
     has_one_thing = ends[0].is_numeric and len(_THING.among(ends)) == 1
-    if is_called_so or has_one_thing or _are_ratings(table):
-        raise table.doubt(
-            f"it looks like a list of two kinds of node, so {show(min(both))} could be one node of "
-            "each kind (bipartite=True) or the same in both columns (bipartite=False)"
-        )
+    if is_movielens or (has_one_thing and _PERSON.among(ends)):
+        raise question
+    if has_one_thing or re.search("bipartite|(?:two|2).mode", remarks) or _are_ratings(table):
+        warnings.append(f"{question}; it was read as one kind")
     return False
+
+
+def as_two_kinds(table: Table) -> list[Answer]:
+    """The answer that reads it as an incidence table, if it is one."""
+    if incidence_columns(table):
+        return [Answer("its rows and its columns are two kinds of node", {"bipartite": True})]
+    return []
+
+
+def incidence_columns(table: Table) -> list[Column]:
+    """If it has a row for each node of one kind, the column of each node of the other."""
+    first, *others = table.columns
+    has_names = first is table.row_names or (first.kind is Kind.TEXT and not first.repeats)
+    has_names |= bool(table.header) and first.counts_rows and len(first.cells) > 2
+    columns = others if has_names else table.columns
+    if len(columns) < (2 if first.kind is Kind.TEXT else 3) or are_named(table.columns):
+        return []
+    entries = [read_entry(cell) for column in columns for cell in column.cells]
+    if None in entries:
+        return []
+    is_binary = set(entries) == {0, 1}
+    is_sparse = has_names and 4 * entries.count(0) >= len(entries)
+    has_zeros_all_over = sum(0 in map(read_entry, column.cells) for column in columns) > 1
+    return columns if is_binary or (is_sparse and has_zeros_all_over) else []
+
+
+def read_incidence(table: Table, columns: Sequence[Column], rule: LinkRule) -> Listing:
+    """An entry links the node of its row with the node of its column."""
+    height = len(table.sample)
+    left = [str(number + 1) for number in range(height)]
+    if columns[0].index:
+        left = table.columns[0].cells
+    right = [column.heading or str(number) for number, column in enumerate(columns, 1)]
+    if len(set(left)) < len(left) or len(set(right)) < len(right):
+        raise table.doubt("two of its rows, or two of its columns, have the same name")
+    entries = [
+        (row, height + number, read_entry(cell) or 0.0)
+        for number, column in enumerate(columns)
+        for row, cell in enumerate(column.cells)
+    ]
+    links = sorted(rule.links(height + len(columns), entries))
+    edges = [(left[row], right[column - height]) for row, column in links]
+    if set(left) & set(right):
+        return from_sides(left, right, edges)
+    return from_names([*left, *right], edges)
 
 
 def _are_ratings(table: Table) -> bool:

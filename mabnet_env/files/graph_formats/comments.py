@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.errors import show
 from mabnet_env.files.graph_formats.ends import is_known
+from mabnet_env.files.questions import Answer, Question
 from mabnet_env.files.tables.delimited import Row
 from mabnet_env.files.tables.numbers import is_number
 
@@ -50,8 +51,10 @@ def _without_remark(row: Row, comments: bool | None) -> Row:
     return row
 
 
-def _doubt(row: Row) -> MabnetError:
-    return MabnetError(
-        f"line {row.line}: in {show(' '.join(row.cells))}, # or % could start a comment "
-        "(comments=True) or belong to a name (comments=False)"
-    )
+def _doubt(row: Row) -> Question:
+    answers = [
+        Answer("it starts a comment", {"comments": True}),
+        Answer("it belongs to a name", {"comments": False}),
+    ]
+    text = show(" ".join(row.cells))
+    return Question(f"line {row.line}: cannot tell what # or % means in {text}", answers)

@@ -101,21 +101,21 @@ def _columns(table: Table, columns: object) -> list[Column]:
     exact = [column for column in table.columns if column.name in ("t", "i", "j")]
     found = assign(exact if len(exact) == 3 else table.columns, _ROLES, given, first.__contains__)
     if not found:
-        raise table.doubt(f"cannot tell the time and the two nodes; {_NAME_THEM}")
+        raise table.error(f"cannot tell the time and the two nodes; {_NAME_THEM}")
     when, one, other = found.values()
     if when.kind is Kind.DATE and re.match(r"\d\d?:\d\d", one.cells[0]):
-        raise table.doubt(
+        raise table.error(
             "a space splits its time in two; quote it, or write it as 2024-05-31T14:00",
             table.sample[0],
         )
     is_settled = wanted or _ROLES[0].among([when]) or _holds_stamps(when)
     if not is_settled and len(stamps := list(filter(_holds_stamps, table.columns))) == 1:
-        raise table.doubt(f"rows should be `t i j`, but {stamps[0]} has the times; {_NAME_THEM}")
+        raise table.error(f"rows should be `t i j`, but {stamps[0]} has the times; {_NAME_THEM}")
     can_judge = not (wanted or table.is_named) and len(table.sample) >= ends.ENOUGH_ROWS
     if can_judge and ends.shared((one, other)) < 0.5:
         rival = ends.rival_of((one, other), table.columns)
         if rival and ends.shared(rival) >= 0.5:
-            raise table.doubt(
+            raise table.error(
                 f"rows should be `t i j`, but the nodes seem to be in {rival[0]} and {rival[1]}; "
                 "give the three positions as columns='T,I,J'"
             )

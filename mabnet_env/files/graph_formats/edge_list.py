@@ -1,16 +1,22 @@
 """Edge lists: two ends in a row, or one name for an isolated node."""
 
+import itertools
 import math
-import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.graph_formats.alike_rows import check_last_row, check_names
 from mabnet_env.files.graph_formats.bipartite import from_sides, has_two_sides
-from mabnet_env.files.graph_formats.ends import DETAIL, TIME, Pair, find_ends
+from mabnet_env.files.graph_formats.ends import DETAIL, TIME, Pair
 from mabnet_env.files.graph_formats.listing import Listing, from_names, with_directions
-from mabnet_env.files.tables.columns import Column, Role, is_total
+from mabnet_env.files.graph_formats.no_link import LinkRule, read_entry
+from mabnet_env.files.graph_formats.node_set import first_doubt
+from mabnet_env.files.graph_formats.options import Options
+from mabnet_env.files.tables.columns import Column, Role
 from mabnet_env.files.tables.delimited import Row
-from mabnet_env.files.tables.numbers import MISSING, any_number, is_number
+from mabnet_env.files.tables.numbers import is_number
 from mabnet_env.files.tables.table import Table
 
 _ARROWS = {"-": None, "--": False, "<->": False, "->": True, "-->": True}
@@ -22,8 +28,6 @@ _DIRECTIONS = {  # By a column's heading: Gephi's Type, or a flag.
 }
 _WEIGHT = Role("weight", "weight.*|value|freq|count|strength")
 _NO_WEIGHT = Role("no weight", f"{TIME.usual}|{DETAIL.usual}|.*(?:directed|delay|latency).*")
-# Half a bracket, a key, a table's rule, a fraction or a row of numbers.
-_SYNTAX = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}]|.*:|:?-{2,}:?|0?[.,]\d*[1-9]\d*|\d+( \d+)+")
 
 
 def without_arrows(rows: list[Row]) -> tuple[list[Row], bool | None]:
@@ -41,56 +45,36 @@ def without_arrows(rows: list[Row]) -> tuple[list[Row], bool | None]:
     return bare, _ARROWS[first]
 
 
-def read_edge_list(table: Table, columns: object, bipartite: bool | None, stated: bool) -> Listing:
-    """`stated` says that the user named the format, so odd names raise no doubt."""
-    ends = source, target = find_ends(table, columns, stated)
-    if not stated:
-        _refuse_footer(table, ends)
+def read_edge_list(table: Table, ends: Pair, options: Options, rule: LinkRule) -> Listing:
+    source, target = ends
+    if options.format is None:
+        check_last_row(table, ends)
     links = [row for row in table.sample if _is_edge(table, row, ends)]
     names = list(dict.fromkeys(filter(None, (end.of(r) for r in table.sample for end in ends))))
-    if not stated:
-        _refuse_odd_names(table, ends, names, links)
+    if options.format is None:
+        check_names(table, ends, names, links)
     others = [column for column in table.columns if column not in (*ends, table.row_names)]
-    notes = ["took the first column as row numbers"] * (table.row_names not in (None, *ends))
-    notes += ["ignored weights and other columns"] * bool(others)
-    if zeros := _weightless(table, others, links, len(names)):
-        # A list of all pairs is a matrix in long form, where 0 can only mean that there is no link.
-        pairs = {frozenset(end.of(row) for end in ends) for row in links}
-        is_matrix = sum(len(pair) == 2 for pair in pairs) == math.comb(len(names), 2) > 1
-        fate = "dropped, as every pair is listed" if is_matrix else "kept"
-        notes.append(f"rows with a weight of 0: {len(zeros):,}, {fate}")
-        links = [row for row in links if not (is_matrix and row.line in zeros)]
+    notes = []
+    if table.row_names not in (None, *ends):
+        notes.append("took the first column as row numbers")
+    if others:
+        notes.append("ignored weights and other columns")
+    if weights := _weights(table, others, links, len(names)):
+        links = _linking_rows(links, ends, names, weights, rule, notes)
     edges = [(source.of(row), target.of(row)) for row in links]
-    if has_two_sides(table, ends, bipartite):
+    warnings: list[str] = []
+    if has_two_sides(table, ends, options, warnings):
         listing = from_sides(list(source.values), list(target.values), edges)
     else:
         listing = from_names(names, edges)
+        listing.doubt = None if options.bipartite else first_doubt(table, ends, links)
     for column in others:
         words = _DIRECTIONS.get(column.name)
         if words and listing.directed is None and {*map(str.lower, column.values)} <= words.keys():
             with_directions(listing, [words.get(column.of(row).lower()) for row in links])
     listing.notes += notes
+    listing.warnings += warnings
     return listing
-
-
-def refuse_counts(table: Table) -> None:
-    """A first line that counts the nodes or edges would pass for one of them."""
-    first, *rows = table.sample
-    if not (rows and all(cell.isdecimal() for cell in first.cells)):
-        return
-    if len(first.cells) == 1 and len(rows) > 2 and rows[0].cells == [str(len(rows) - 1)]:
-        raise table.doubt(f"it and the next could count nodes and edges (skip_rows={rows[0].line})")
-    names, edges = {cell for row in rows for cell in row.cells[:2]}, str(len(rows))
-    is_wider = len(rows) > 2 and all(len(row.cells) == 2 for row in rows)
-    if first.cells[2:] == [edges] and (first.cells[0] == first.cells[1] or is_wider):
-        raise table.doubt("it looks like the size line of Matrix Market (format='mtx')")
-    counts = [[edges], [str(len(names))], [str(len(names | {first.cells[0]}))]]
-    counts += [[str(len(names)), edges]] * (len(rows) > 2)
-    if first.cells in counts and len(rows[0].cells) > 1 and all(map(is_number, names)):
-        raise table.doubt(
-            f"it could be a count, or the counts of nodes and edges (skip_rows={first.line}), or "
-            f"data (skip_rows={first.line - 1})"
-        )
 
 
 def _is_edge(table: Table, row: Row, ends: Pair) -> bool:
@@ -104,46 +88,44 @@ def _is_edge(table: Table, row: Row, ends: Pair) -> bool:
     return bool(source and target)
 
 
-def _weightless(
+def _weights(
     table: Table, others: Sequence[Column], links: Sequence[Row], nodes: int
-) -> set[int]:
-    """The lines whose weight is 0, unless all are. In a melted matrix, the last column has it."""
-    weights = [c for c in others if _WEIGHT.is_called(c.heading) or not table.is_named]
+) -> Column | None:
+    """The column of weights, if there is one. In a melted matrix it is the last."""
+    found = [c for c in others if _WEIGHT.is_called(c.heading) or not table.is_named]
     if len(links) in (nodes * (nodes - 1), nodes**2):
-        weights += [c for c in others[-1:] if c.repeats and not _NO_WEIGHT.among([c])]
-    if not weights:
-        return set()
-    zeros = {cell for cell in weights[0].values if any_number(cell) == 0}
-    lines = {row.line for row in links if weights[0].of(row) in zeros}
-    return lines if len(lines) < len(links) else set()
+        found += [c for c in others[-1:] if c.repeats and not _NO_WEIGHT.among([c])]
+    return found[0] if found else None
 
 
-def _refuse_footer(table: Table, ends: Pair) -> None:
-    """A last row that begins with a new word, which is Total or the only one among numbers."""
-    last, names = table.sample[-1], {cell for end in ends for cell in end.cells[:-1]}
-    word, *rest = last.cells
-    if word in names or is_number(word) or len(table.sample) < 3:
-        return
-    is_sum = is_total(word) and all(map(is_number, filter(None, rest)))
-    if is_sum or (word in (end.of(last) for end in ends) and all(map(is_number, names - {""}))):
-        raise table.doubt("it looks like a totals row or a footer; check it, or remove it", last)
-
-
-def _refuse_odd_names(table: Table, ends: Pair, names: Sequence[str], links: Sequence[Row]) -> None:
-    """Punctuation, a missing value or a row with another delimiter must not become a node."""
-    are_keys = bool(links) and all(": " in ends[0].of(row) for row in links)
-    for name in names:
-        if are_keys or name in MISSING or (not name.isalnum() and _SYNTAX.fullmatch(name)):
-            way_out = "; if it is one, pass format='edgelist'" * (name in MISSING)
-            row = next(row for row in table.sample if name in row.cells)
-            raise table.doubt(f"{show(name)} does not look like a node's name{way_out}", row)
-    if len(links) == len(table.sample):
-        return
-    linked = {end.of(row) for row in links for end in ends}
-    are_spaced = any(" " in name for name in linked)
-    are_numbers = bool(linked) and all(map(is_number, linked))
-    for name in (name for name in names if name not in linked):
-        is_odd = re.search(r"[,;\t]|^[-=`*_]+$", name) or (" " in name and not are_spaced)
-        if is_odd or (are_numbers and not is_number(name)):
-            row = next(row for row in table.sample if name in row.cells)
-            raise table.doubt("it is not an edge, nor like the other nodes", row)
+def _linking_rows(
+    links: list[Row],
+    ends: Pair,
+    names: Sequence[str],
+    weights: Column,
+    rule: LinkRule,
+    notes: list[str],
+) -> list[Row]:
+    """A list of all pairs is a matrix in long form, where a weight may mean "no link"."""
+    value_of = {cell: read_entry(cell) if cell else None for cell in set(weights.cells)}
+    entries = [value_of[weights.of(row)] for row in links]
+    are_weights = None not in entries and not weights.could_be_unix_times
+    values = np.array([1.0 if entry is None else entry for entry in entries])
+    if not values.any():
+        return links
+    index = {name: number for number, name in enumerate(names)}
+    sources, targets = (np.array([index[end.of(row)] for row in links]) for end in ends)
+    lower, higher = np.minimum(sources, targets), np.maximum(sources, targets)
+    pairs = len(np.unique((lower * len(names) + higher)[lower < higher]))
+    is_matrix = pairs == math.comb(len(names), 2) > 1
+    if zeros := int((values == 0).sum()):
+        fate = "dropped, as every pair is listed" if is_matrix else "kept"
+        notes.append(f"rows with a weight of 0: {zeros:,}, {fate}")
+    # Three weighted edges between three nodes are a triangle, and no sign of a matrix.
+    if is_matrix and (zeros or (are_weights and len(links) > 3)):
+        is_link = rule.are_links(len(names), lower, higher, values, is_list=True)
+    elif rule.no_link is not None:
+        is_link = rule.are_unmarked(values)
+    else:
+        return links
+    return list(itertools.compress(links, is_link))

@@ -2,10 +2,13 @@
 
 import itertools
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.questions import Answer, Question
 from mabnet_env.files.tables.columns import Column, Kind, Role, as_option, assign, find, listed
+from mabnet_env.files.tables.delimited import OTHER_DELIMITERS
+from mabnet_env.files.tables.numbers import as_integers
 from mabnet_env.files.tables.table import Table
 
 _NODE = r"(?:n|node|vertex|agent|user|id|nid|nodeid|name|label)"
@@ -31,6 +34,11 @@ def is_known(heading: str) -> bool:
     return any(role.is_called(heading) for role in (SOURCE, TARGET, TIME, DETAIL, _START, _END))
 
 
+def are_named(columns: Sequence[Column]) -> bool:
+    """Whether the headings of some of them say that they are a source and a target."""
+    return bool(SOURCE.among(columns) and TARGET.among(columns))
+
+
 def find_ends(table: Table, columns: object, stated: bool) -> Pair:
     """`stated` says that the user named the format, so the first two columns raise no doubt."""
     if columns is not None:
@@ -42,7 +50,7 @@ def find_ends(table: Table, columns: object, stated: bool) -> Pair:
         return find(wanted[0], table.columns), find(wanted[1], table.columns)
     usable = [c for c in table.columns if c is not table.row_names or len(table.columns) < 3]
     if len(usable) < 2:
-        raise table.doubt("no row has two cells; check the delimiter (delimiter=...)")
+        raise table.doubt("no row has two cells", answers=OTHER_DELIMITERS)
     able = usable[:2] if stated and not table.is_named else _could_be_ends(table, usable)
     are_first = SOURCE.among(usable[:1]) and TARGET.among(usable[1:2])
     candidates = usable[:2] if are_first else table.columns
@@ -58,6 +66,12 @@ def shared(pair: Pair) -> float:
     """The share of values that two columns have in common."""
     one, other = (column.values.keys() for column in pair)
     return len(one & other) / max(len(one), len(other), 1)
+
+
+def could_be_nodes(pair: Pair) -> bool:
+    """Whether they share a name, or one of them is the hub of a star."""
+    has_hub = any(len(column.values) == 1 for column in pair) and len(pair[0].cells) > 2
+    return has_hub or shared(pair) > 0
 
 
 def has_loops(pair: Pair) -> bool:
@@ -81,14 +95,15 @@ def _could_be_ends(table: Table, columns: Sequence[Column]) -> list[Column]:
     kinds = {column.kind for column in first}
     if _is_naming(first, len(table.columns)):
         return []
-    if len(span) == 2 and not rival_of(first, columns):
+    is_unrivalled = not rival_of(first, columns) or _number_the_nodes(first)
+    if len(span) == 2 and is_unrivalled:
         return list(first)
     rivals = set(_NODE_KINDS)
     if kinds == {Kind.TEXT}:
         rivals = {Kind.TEXT}  # Beside names, a number is a weight.
-    elif not table.is_named and not rival_of(first, columns):
+    elif not table.is_named and is_unrivalled:
         rivals = {Kind.TEXT} & kinds  # So it is beside numbers, and a word is a label.
-    are_ids = kinds == {Kind.FRACTION} and shared(first) > 0  # Such as 1.1 and 1.2.
+    are_ids = kinds == {Kind.FRACTION} and could_be_nodes(first)  # Such as 1.1 and 1.2.
     later = [c for c in columns if c not in first and c.values and c.kind in rivals]
     return [column for column in first if are_ids or column.kind in _NODE_KINDS] + later
 
@@ -97,10 +112,32 @@ def _is_naming(pair: Pair, width: int) -> bool:
     """Whether they are an id and its name: so headed, or always side by side as they recur."""
     one, other = pair
     if one.name == "id" and other.name in ("label", "name"):
-        return True
+        return not any(cell in one.values and cell != own for own, cell in _rows(pair))
     if width < 3 or shared(pair) or not one.repeats or len(one.values) != len(other.values):
         return False
-    return 2 < len(one.values) == len({*zip(one.cells, other.cells, strict=True)})
+    return 2 < len(one.values) == len(set(_rows(pair)))
+
+
+def _rows(pair: Pair) -> Iterator[tuple[str, str]]:
+    return zip(pair[0].cells, pair[1].cells, strict=True)
+
+
+def _number_the_nodes(pair: Pair) -> bool:
+    """Whether two columns list each edge once, between nodes that are numbered in one series."""
+    names = list(pair[0].values | pair[1].values)
+    numbers = as_integers(names)
+    edges = set(_rows(pair))
+    if not numbers or len(edges) < len(pair[0].cells) or any(a == b for a, b in edges):
+        return False
+    if not pair[0].repeats and len(edges) < len(names) - 1:  # It has too few edges for a tree.
+        return False
+    are_of_one_length = len(set(map(len, names))) == 1 and len(names[0]) > 2
+    return has_no_gaps(numbers) or are_of_one_length
+
+
+def has_no_gaps(numbers: Sequence[int]) -> bool:
+    """Whether different numbers fill most of their range, as ids do."""
+    return max(numbers) - min(numbers) < 1.25 * len(numbers)
 
 
 def _is_likelier(pair: Pair, ends: Pair) -> bool:
@@ -135,16 +172,21 @@ def _alike(columns: Sequence[Column]) -> list[Pair]:
     return [(a, b) for a, b in itertools.combinations(able, 2) if a.kind == b.kind]
 
 
-def _doubt(table: Table, usable: Sequence[Column]) -> MabnetError:
+def _doubt(table: Table, usable: Sequence[Column]) -> Question:
+    first = (usable[0], usable[1])
+    remark = ""
+    if _is_naming(first, len(usable)):
+        remark = "; it begins like a table of nodes, with an id and a name"
     if len(usable) == 2:
-        return table.doubt("one of its two columns holds weights or times or labels, and not nodes")
-    best = rival_of((usable[0], usable[1]), usable) or max(_alike(usable), key=shared, default=None)
-    guess = ""
+        reason = "one of its two columns holds weights or times or labels, and not nodes"
+        return table.doubt(reason + remark, answers=OTHER_DELIMITERS)
+    best = rival_of(first, usable) or max(_alike(usable), key=shared, default=None)
+    answers = []
     if best and shared(best) and not has_loops(best):
-        guess = f"; they seem to be {as_option(best)}"
+        answers.append(Answer("those are the ends", {"columns": as_option(best)}))
+    elif table.is_named and not remark and first[0].repeats:
+        answers.append(Answer("those are the ends", {"columns": as_option(first)}))
     if best == tuple(table.columns[1:3]) and table.columns[0].kind is not Kind.TEXT:
-        guess += ". If the first column is a time, format='contacts' follows it"
-    return table.doubt(
-        "cannot tell which two columns are the ends; name them with columns=..., by heading or "
-        f"position{guess}"
-    )
+        answers.append(Answer("the first column is a time", {"format": "contacts"}))
+    reason = "cannot tell which two columns are the ends"
+    return table.doubt(reason + remark, answers=[*answers, *OTHER_DELIMITERS])

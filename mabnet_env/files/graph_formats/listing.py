@@ -3,13 +3,27 @@
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.questions import Question
 from mabnet_env.files.tables.numbers import in_order
 
 T = TypeVar("T")
 TWINS = "kept apart names that differ only in case or form"
+
+
+class Doubt(NamedTuple):
+    """A reason to think that a table is no edge list.
+
+    Attributes:
+        could_be_edges: Whether it could still be one, and so is read with a warning.
+        is_about_columns: Whether a user who names the columns has settled it.
+    """
+
+    question: Question
+    could_be_edges: bool
+    is_about_columns: bool = True
 
 
 @dataclass
@@ -18,6 +32,8 @@ class Listing:
 
     Attributes:
         notes: For the summary.
+        warnings: For the summary, and to warn of.
+        doubt: Whether its rows are edges at all.
         rounds: Of each edge, in a contact list.
         remarks: The file's comments and titles, which may state a direction in words.
         is_loosely_directed: Whether the direction lapses if every arc has its reverse.
@@ -27,13 +43,15 @@ class Listing:
     edges: list[tuple[Hashable, Hashable]]
     directed: bool | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    doubt: Doubt | None = None
     rounds: list[int] | None = None
     remarks: list[str] = field(default_factory=list)
     is_loosely_directed: bool = False
 
 
 def from_matrix(labels: dict[Hashable, str], entries: Iterable[tuple[int, int]]) -> Listing:
-    """Non-zero (row, column) entries as edges.
+    """The (row, column) entries that are links, as edges.
 
     A matrix that is neither symmetric nor triangular can only be directed. A triangle is how
     undirected graphs are often stored, so it states nothing.

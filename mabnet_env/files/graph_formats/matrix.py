@@ -1,27 +1,28 @@
 """Adjacency matrices in delimited text, and telling them from edge lists."""
 
+import math
 from collections.abc import Hashable, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.files.graph_formats.ends import SOURCE, TARGET, is_known
+from mabnet_env.files.graph_formats.ends import is_known
 from mabnet_env.files.graph_formats.listing import Listing, add_node, from_matrix
+from mabnet_env.files.graph_formats.no_link import LinkRule, read_entry
+from mabnet_env.files.questions import Answer, Question
 from mabnet_env.files.tables.columns import Column, is_total
 from mabnet_env.files.tables.delimited import Row
-from mabnet_env.files.tables.numbers import MISSING, any_number, as_integers, is_number
-from mabnet_env.files.tables.table import Table
+from mabnet_env.files.tables.numbers import as_integers, is_number
 
 _MOST_TITLES = 10
 
 
-def read_matrix(rows: Sequence[Row], stated: bool) -> Listing | None:
+def read_matrix(rows: Sequence[Row], stated: bool, rule: LinkRule) -> Listing | None:
     """The matrix in the rows. Unless it is `stated` to be one, None if they are an edge list."""
     for start in range(min(_MOST_TITLES, len(rows))):
-        listing = _labelled(rows[start:]) or _bare(rows[start:], stated)
+        listing = _labelled(rows[start:], rule) or _bare(rows[start:], stated, rule)
         if listing:
             listing.notes += [f"skipped the title on line {row.line}" for row in rows[:start]]
             return listing
-        cells = rows[start].cells
-        if sum(map(is_number, cells)) > 1 or len(cells) == len(rows[-1].cells) > 1:  # No title.
+        if not _could_be_title(rows[start], rows[-1]):
             break
     if stated:
         raise MabnetError(
@@ -31,21 +32,16 @@ def read_matrix(rows: Sequence[Row], stated: bool) -> Listing | None:
     return None
 
 
-def refuse_damaged_matrix(table: Table) -> None:
-    """One that is not square would pass for edges with weights."""
-    first, *others = table.columns
-    if len(others) < 2 or (SOURCE.among(table.columns) and TARGET.among(table.columns)):
-        return
-    if table.is_named and len({column.heading for column in others} & first.values.keys()) > 1:
-        raise table.doubt("it heads a matrix, but the names above and beside it differ")
-    is_binary = len(first.cells) > 1 and all({*c.cells[1:]} <= {"0", "1"} for c in others)
-    if is_binary and (len(others) > 2 or (len(first.cells) > 2 and {*first.cells} <= {"0", "1"})):
-        raise table.doubt("it looks like a matrix, but is not square, or its two sides differ")
-    if not table.header and min(len(row.cells) for row in table.sample) > 4:
-        raise table.doubt("if it is a matrix, it is not square; if edges, name their columns=...")
+def _could_be_title(row: Row, last: Row) -> bool:
+    """A title is unlike the matrix below it, and may give its size among a few numbers."""
+    width = len(last.cells)
+    if len(row.cells) == width > 1:
+        return False
+    gives_size = len(row.cells) < width and width > 3 and str(width) in row.cells
+    return gives_size or sum(map(is_number, row.cells)) < 2
 
 
-def _labelled(rows: Sequence[Row]) -> Listing | None:
+def _labelled(rows: Sequence[Row], rule: LinkRule) -> Listing | None:
     """A matrix with the same names above and beside it, in any order."""
     header, *body = rows
     if not body or len(header.cells) not in (len(body), len(body) + 1):
@@ -54,7 +50,8 @@ def _labelled(rows: Sequence[Row]) -> Listing | None:
     above = names if sorted(names) == sorted(beside) else [name.casefold() for name in names]
     keys = beside if above is names else [name.casefold() for name in beside]
     # Under a header of numbers alone, the first column could be the matrix's own.
-    if sorted(above) != sorted(keys) or all(map(is_number, header.cells)):
+    is_numeric = header.cells[0] and None not in map(read_entry, header.cells)
+    if sorted(above) != sorted(keys) or is_numeric:
         return None
     if len(body) < 3 and header.cells[0] and len(header.cells) > len(body):
         return None  # Too small to tell from a weighted edge list.
@@ -63,31 +60,45 @@ def _labelled(rows: Sequence[Row]) -> Listing | None:
     labels = _labels(beside)
     position = {key: index for index, key in enumerate(keys)}
     entries = _entries(_without_first(body), len(body))
-    return from_matrix(labels, [(row, position[above[column]]) for row, column in entries])
+    entries = [(row, position[above[column]], value) for row, column, value in entries]
+    return from_matrix(labels, rule.links(len(body), entries))
 
 
-def _bare(rows: Sequence[Row], stated: bool) -> Listing | None:
+def _bare(rows: Sequence[Row], stated: bool, rule: LinkRule) -> Listing | None:
     """A square of numbers, with names above it, beside it or nowhere."""
-    size, names = len(rows[-1].cells), None
+    size = len(rows[-1].cells)
+    if rows[-1].is_open and len(rows) > 4:  # Its last entries may be empty.
+        size = max(len(row.cells) for row in rows)
+    names = None
     top = rows[0].cells[not rows[0].cells[0] :]
     if len(top) == size - 1 == len(rows) - 1 > 1 and Column(0, "", rows[1:]).counts_rows:
         rows, size = [rows[0]._replace(cells=top), *_without_first(rows[1:])], size - 1  # From R.
     counted = rows[0].cells in ([str(k + base) for k in range(size)] for base in (0, 1))
-    texts = not any(map(is_number, rows[0].cells)) and len(rows[0].cells) == size
+    texts = _are_names(rows[0].cells) and len(rows[0].cells) == size
     if len(rows) == size + 1 and (texts or counted) and (stated or size > 2):
         if not stated and any(len(cell) > 1 and is_known(cell) for cell in rows[0].cells):
             return None
         names, rows = rows[0].cells, rows[1:]
-    elif len(rows) == size - 1 > 2 and not any(is_number(row.cells[0]) for row in rows):
+    elif len(rows) == size - 1 > 2 and _are_names([row.cells[0] for row in rows]):
         names, size = [row.cells[0] for row in rows], size - 1
         rows = _without_first(rows)
-    if len(rows) != size or any(len(row.cells) != size for row in rows):
+    if len(rows) != size or not all(_has_width(row, size) for row in rows):
         return None
-    if not stated and not all(is_number(cell) for row in rows[:5] for cell in row.cells):
+    if not stated and None in (read_entry(cell) for row in rows[:5] for cell in row.cells):
         return None
     if not stated and not _reads_as_matrix(rows):
         return None
-    return from_matrix(_labels(names or list(map(str, range(size)))), _entries(rows, size))
+    labels = _labels(names or list(map(str, range(size))))
+    return from_matrix(labels, rule.links(size, _entries(rows, size)))
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    """One node may be called NA, but a line of such cells is made of entries."""
+    return not any(map(is_number, cells)) and None in map(read_entry, cells)
+
+
+def _has_width(row: Row, size: int) -> bool:
+    return len(row.cells) == size or (len(row.cells) < size and row.is_open and size > 3)
 
 
 def _without_first(rows: Sequence[Row]) -> list[Row]:
@@ -98,7 +109,9 @@ def _reads_as_matrix(rows: Sequence[Row]) -> bool:
     """Whether a small square is a matrix, and not as many weighted edges as it has columns."""
     if len(rows) > 4:
         return True
-    values = [[any_number(cell) for cell in row.cells] for row in rows]
+    if any(not is_number(cell) for row in rows for cell in row.cells[:2]):  # Such as inf.
+        return len(rows) > 2 and all(map(_has_blank_diagonal, range(len(rows)), rows))
+    values = [[read_entry(cell) for cell in row.cells] for row in rows]
     if all(value in (0, 1) for row in values for value in row):
         return True
     if as_integers([cell for row in rows for cell in row.cells[:2]]) is None:
@@ -107,10 +120,17 @@ def _reads_as_matrix(rows: Sequence[Row]) -> bool:
     symmetric = values == [list(column) for column in zip(*values, strict=True)]
     if hollow == symmetric or len(rows) < 3:
         return hollow and symmetric
-    raise MabnetError(
-        f"line {rows[0].line} begins a {len(rows)} x {len(rows)} table, which could be a matrix or "
-        "weighted edges; settle it with format='matrix' or format='edgelist'"
-    )
+    answers = [
+        Answer("it is a matrix", {"format": "matrix"}),
+        Answer("its rows are weighted edges", {"format": "edgelist"}),
+    ]
+    size = f"{len(rows)} x {len(rows)}"
+    raise Question(f"line {rows[0].line} begins a {size} table of an unclear kind", answers)
+
+
+def _has_blank_diagonal(index: int, row: Row) -> bool:
+    entry = read_entry(row.cells[index]) if index < len(row.cells) else 0
+    return not entry or not math.isfinite(entry)
 
 
 def _labels(names: Sequence[str]) -> dict[Hashable, str]:
@@ -120,17 +140,16 @@ def _labels(names: Sequence[str]) -> dict[Hashable, str]:
     return labels
 
 
-def _entries(rows: Sequence[Row], size: int) -> list[tuple[int, int]]:
-    """The non-zero cells. An empty one is 0, as is a dash or NA on the diagonal."""
+def _entries(rows: Sequence[Row], size: int) -> list[tuple[int, int, float]]:
+    """The (row, column, value) of each cell that is neither 0 nor empty."""
     entries = []
     for index, row in enumerate(rows):
         if len(row.cells) > size:
             raise MabnetError(f"line {row.line} has {len(row.cells)} values for {size} nodes")
         for column, cell in enumerate(row.cells):
-            is_blank = cell in ("", "0") or (column == index and cell in (*MISSING, "-"))
-            value = 0 if is_blank else any_number(cell)
+            value = read_entry(cell)
             if value is None:
                 raise MabnetError(f"line {row.line}: {show(cell)} in the matrix is not a number")
             if value:
-                entries.append((index, column))
+                entries.append((index, column, value))
     return entries

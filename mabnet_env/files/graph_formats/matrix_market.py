@@ -1,20 +1,24 @@
-"""Matrix Market. Only which entries are not zero matters, and SciPy misreads odd spellings."""
+"""Matrix Market. SciPy misreads its odd spellings, so this reader is ours."""
 
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.limits import MAX_AGENTS
 from mabnet_env.files.graph_formats.bipartite import from_sides
 from mabnet_env.files.graph_formats.listing import Listing, from_matrix
+from mabnet_env.files.graph_formats.no_link import LinkRule
 
 _SIZE = re.compile(r"\d{1,18}(?:\s+\d{1,18}){1,2}")
-_VALUE = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)
+_VALUE = re.compile(
+    r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?|inf|infinity|nan)", re.ASCII | re.IGNORECASE
+)
 _FIELDS = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 _MIRRORED = {"symmetric", "skew-symmetric", "hermitian"}
 
 
-def read_matrix_market(text: str, bipartite: bool | None = None) -> Listing:
+def read_matrix_market(text: str, bipartite: bool | None, rule: LinkRule) -> Listing:
     lines = [line.strip() for line in text.split("\n") if line.strip()]
     remarks = [line for line in lines if line.startswith(("%", "#"))]
     body = [line for line in lines if not line.startswith(("%", "#"))]
@@ -47,28 +51,32 @@ def read_matrix_market(text: str, bipartite: bool | None = None) -> Listing:
         places = ((i, j) for j in range(columns) for i in range((j + skew) * is_mirrored, rows))
         body = [f"{i + 1} {j + 1} {value}" for (i, j), value in zip(places, body, strict=False)]
     values = next((count for field, count in _FIELDS.items() if field in banner), 0)
-    entries = list(_nonzero(body, rows, columns, values))
-    entries += [(j, i) for i, j in entries if i != j] * is_mirrored
+    entries = list(_entries(body, rows, columns, values))
+    if is_mirrored:
+        entries += [(j, i, value) for i, j, value in entries if i != j]
     if bipartite is None and not is_mirrored:
         bipartite = any(re.search(r"kind:.*bipartite", remark) for remark in remarks)
     if bipartite:
         left, right = ([str(node) for node in range(1, size + 1)] for size in (rows, columns))
-        return from_sides(left, right, [(left[i], right[j]) for i, j in entries])
+        links = rule.links(rows + columns, [(i, rows + j, value) for i, j, value in entries])
+        return from_sides(left, right, [(left[i], right[j - rows]) for i, j in links])
     if rows != columns:
         raise MabnetError(
             f"the size line says {rows:,} x {columns:,}, which is not square; if its rows and "
             "columns are two kinds of node, pass bipartite=True"
         )
-    listing = from_matrix({node: str(node) for node in range(1, rows + 1)}, entries)
+    labels: dict[Hashable, str] = {node: str(node) for node in range(1, rows + 1)}
+    listing = from_matrix(labels, rule.links(rows, entries))
     listing.remarks = [remark for remark in remarks if "kind:" in remark] or remarks
     if not banner:  # Without one, a symmetric matrix cannot be told from a general one.
         listing.notes.append("it has no banner")
     return listing
 
 
-def _nonzero(
+def _entries(
     body: Sequence[str], rows: int, columns: int, values: int
-) -> Iterator[tuple[int, int]]:
+) -> Iterator[tuple[int, int, float]]:
+    """The (row, column, value) of each. `values` is how many numbers make up one entry."""
     for content in body:
         words = content.split()
         numbers = [_VALUE.fullmatch(word) for word in words[2:]]
@@ -77,5 +85,6 @@ def _nonzero(
             raise MabnetError(f"{show(content)} is not an entry of this matrix")
         if not (0 <= place[0] < rows and 0 <= place[1] < columns):
             raise MabnetError(f"{show(content)} lies outside 1 to {rows:,} by 1 to {columns:,}")
-        if not numbers or any(each and each[1].strip("0.,") for each in numbers[: values or 1]):
-            yield place[0], place[1]
+        parts = [float(word.lower().replace(",", ".").replace("d", "e")) for word in words[2:]]
+        value = math.hypot(*parts) if values == 2 else next(iter(parts), 1.0)
+        yield place[0], place[1], value

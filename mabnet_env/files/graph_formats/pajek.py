@@ -12,7 +12,7 @@ from mabnet_env.files.graph_formats.listing import (
     only_network,
     with_directions,
 )
-from mabnet_env.files.tables.numbers import any_number
+from mabnet_env.files.graph_formats.no_link import LinkRule, read_entry
 
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 # A project's other objects, which describe the nodes. Each has a *Vertices line of its own.
@@ -26,7 +26,7 @@ class _Section(NamedTuple):
     rows: list[tuple[int, list[str]]]
 
 
-def read_pajek(text: str) -> Listing:
+def read_pajek(text: str, rule: LinkRule) -> Listing:
     vertices, *links = only_network(_networks(text))
     size = _number([*vertices.words, ""][0], vertices.line, MAX_AGENTS)
     labels: dict[Hashable, str] = {node: str(node) for node in range(1, size + 1)}
@@ -36,9 +36,10 @@ def read_pajek(text: str) -> Listing:
     edges: list[tuple[int, int]] = []
     ways: list[bool] = []
     for section in links:
-        found = (
-            _matrix(section, vertices, size) if section.name == "matrix" else _list(section, size)
-        )
+        if section.name == "matrix":
+            found = _matrix(section, vertices, size, rule)
+        else:
+            found = _list(section, size)
         edges += found
         ways += [section.name.startswith(("arcs", "matrix"))] * len(found)
     kinds = {section.name for section in links}
@@ -86,15 +87,18 @@ def _list(section: _Section, size: int) -> list[tuple[int, int]]:
     return edges
 
 
-def _matrix(section: _Section, vertices: _Section, size: int) -> list[tuple[int, int]]:
+def _matrix(
+    section: _Section, vertices: _Section, size: int, rule: LinkRule
+) -> list[tuple[int, int]]:
     """In a two-mode network, rows are the first mode and columns the second."""
-    values = [any_number(word) for _, words in section.rows for word in words]
+    values = [read_entry(word) for _, words in section.rows for word in words]
     is_two_mode = len(vertices.words) > 1 and len(values) != size**2
     first = _number(vertices.words[1], vertices.line, size - 1) if is_two_mode else 0
     rows, columns = first or size, size - first
     if len(values) != rows * columns or None in values:
         raise MabnetError(f"line {section.line}: *Matrix must hold {rows} x {columns} numbers")
-    edges = [(k // columns + 1, k % columns + first + 1) for k, value in enumerate(values) if value]
+    entries = [(k // columns, k % columns + first, each) for k, each in enumerate(values) if each]
+    edges = [(row + 1, column + 1) for row, column in rule.links(size, entries)]
     return edges + [(b, a) for a, b in edges] * is_two_mode
 
 

@@ -136,9 +136,9 @@ def find(wanted: object, columns: Sequence[Column]) -> Column:
 
 
 def as_option(columns: Sequence[Column]) -> str:
-    """The `columns` option that picks these, for an error to suggest."""
+    """The value of the `columns` option that picks these, for an error to suggest."""
     names = (c.heading if c.heading and "," not in c.heading else c.index + 1 for c in columns)
-    return f"columns={','.join(map(str, names))!r}"
+    return ",".join(map(str, names))
 
 
 def listed(option: object) -> list[object]:

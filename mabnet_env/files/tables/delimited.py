@@ -9,11 +9,15 @@ from typing import NamedTuple
 from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.files.foreign import refuse_foreign_text
+from mabnet_env.files.questions import Answer
 from mabnet_env.files.source import Source
 from mabnet_env.files.tables.numbers import is_number
 
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+!|NAME\?)|%|//)")  # But no spreadsheet's error.
 _DELIMITERS = ("\t", ";", "|", ",", " ", "::")  # In order of preference.
+OTHER_DELIMITERS = [
+    Answer("that is its delimiter", {"delimiter": delimiter}) for delimiter in (" ", "\t", ",", ";")
+]
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _SAMPLE = 200
 _END, _STAND_IN = "\x1f", "\x1e"

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from functools import cached_property
 
-from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.errors import show
+from mabnet_env.files.questions import Answer, Question
 from mabnet_env.files.tables.columns import Column, Kind, pattern_of
 from mabnet_env.files.tables.delimited import Row
 from mabnet_env.files.tables.numbers import MISSING, is_number, read_date
@@ -52,12 +53,18 @@ class Top:
             start += self._is_lone(row) and row is not rows[-1]
             return start + 1, rows[start]
         if is_unclear and self._is_lone(row):
-            ways = f"a title (skip_rows={row.line}) or an isolated node (skip_rows={row.line - 1})"
+            answers = [
+                Answer("it is a title", {"skip_rows": row.line}),
+                Answer("it is an isolated node", {"skip_rows": row.line - 1}),
+            ]
         elif is_unclear and header is None:
-            ways = "a header (header=True) or data (header=False)"
+            answers = [
+                Answer("it is a header", {"header": True}),
+                Answer("it is data", {"header": False}),
+            ]
         else:
             return start, None
-        raise MabnetError(f"line {row.line}: {show(' '.join(row.cells))} could be {ways}")
+        raise Question(f"line {row.line}: cannot tell what {show(' '.join(row.cells))} is", answers)
 
     def commented_header(self, comments: Sequence[Row]) -> Row | None:
         """As NumPy and SNAP write it: as wide as the data, with at least half its names known.
@@ -77,7 +84,8 @@ class Top:
     def _named_header(self) -> int | None:
         """The first row with two known headings, unless the data has those names too, as n1."""
         rows = self._rows
-        named = (k for k, row in enumerate(rows[: SAMPLE // 2]) if len(self._known(row)) > 1)
+        top = rows[: SAMPLE // 2]
+        named = (k for k, row in enumerate(top) if len(set(self._known(row))) > 1)
         if (index := next(named, None)) is None:
             return None
         words, numbers = self._above_numbers(rows[index])
@@ -98,6 +106,8 @@ class Top:
             if words or (len(cells) > 2 and (not numbers or _counts(cells[1:]))):
                 return Verdict.ABOVE
             return Verdict.UNCLEAR if len(cells) > 2 else Verdict.DATA
+        if words and numbers and self._has_recurring_words(row):  # A hub among numbered nodes.
+            return Verdict.DATA
         if words and numbers:
             return Verdict.UNCLEAR if fits or is_number(cells[0]) else Verdict.ABOVE
         if words:
@@ -163,6 +173,12 @@ class Top:
         """Whether one of its first two cells also begins another row."""
         names = row.cells[:2]
         return any(self._mentions[name] > names.count(name) for name in names if name)
+
+    def _has_recurring_words(self, row: Row) -> bool:
+        """Whether each of its words also begins a different row."""
+        others = (other for other in self._rows[:SAMPLE] if other.cells != row.cells)
+        names = {cell for other in others for cell in other.cells[:2]}
+        return all(cell in names for cell in row.cells if not _is_value(cell))
 
     def _is_like_a_name(self, text: str) -> bool:
         names = (name for column in self._columns[:2] for name in column.values if name != text)

@@ -2,9 +2,10 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.files.questions import Answer, Question
 from mabnet_env.files.tables.columns import Column
 from mabnet_env.files.tables.delimited import Row
 from mabnet_env.files.tables.header import SAMPLE, Top, Verdict, has_row_names
@@ -71,8 +72,14 @@ class Table:
         is_index = name in ("", "unnamed: 0") or (name == "index" and not first.repeats)
         return first if self.width > 1 and is_index and len(self.columns) > 1 else None
 
-    def doubt(self, reason: str, row: Row | None = None) -> MabnetError:
-        """An error that shows this row, or else the first."""
+    def doubt(
+        self, reason: str, row: Row | None = None, answers: Sequence[Answer] = ()
+    ) -> Question:
+        """A question about this row, or else the first, which one of `answers` may settle."""
+        return Question(str(self.error(reason, row)), answers)
+
+    def error(self, reason: str, row: Row | None = None) -> MabnetError:
+        """The same, for a reason that already gives the way out."""
         row = row or self.header or self.sample[0]
         return MabnetError(f"line {row.line}, {show(row.cells)}: {reason}")
 

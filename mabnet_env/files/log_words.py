@@ -1,0 +1,75 @@
+"""Rewards that are written as words: `y` and `n`, or outcomes of which the user names some."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from mabnet_env.core.errors import MabnetError, show, unknown
+from mabnet_env.files.tables.columns import Column, Kind
+from mabnet_env.files.tables.numbers import MISSING, any_number
+
+_Y_OR_N = {"y": "1", "n": "0"}
+_MOST_WORDS_SHOWN = 8
+
+
+class Words:
+    """Turns the words of a column of rewards into "1" and "0", whatever their case.
+
+    Args:
+        pays: The word or words that pay 1, if the user has named any.
+    """
+
+    def __init__(self, pays: object) -> None:
+        self.are_given = pays is not None
+        given = list(pays) if isinstance(pays, list | tuple | set | frozenset) else [pays]
+        if self.are_given and not (given and all(isinstance(each, str | int) for each in given)):
+            raise MabnetError(f"pays must be a word or a list of words, not {show(pays)}")
+        self._paying = {_plain(str(word)): word for word in given} if self.are_given else {}
+        self._seen: Counter[str] = Counter()
+
+    def are_in(self, column: Column) -> bool:
+        """Whether a column holds a word that pays, or else nothing but y and n."""
+        words = set(map(_plain, column.values))
+        if self.are_given:
+            return not words.isdisjoint(self._paying)
+        return bool(words) and words <= _Y_OR_N.keys()
+
+    def as_numbers(self, column: Column, cells: Sequence[str]) -> list[str]:
+        """A missing value stays as it is, and so does a number unless `pays` is given."""
+        plain = {cell: _plain(cell) for cell in set(cells) - MISSING}
+        if self.are_given:
+            numbers = {cell: "1" if word in self._paying else "0" for cell, word in plain.items()}
+            self._seen.update(plain[cell] for cell in cells if cell in plain)
+        else:
+            numbers = {cell: _Y_OR_N[word] for cell, word in plain.items() if word in _Y_OR_N}
+            if column.kind is Kind.TEXT:  # One stray word is reported later, with its line.
+                _ask_what_pays(
+                    column, [cell for cell in dict.fromkeys(cells) if cell not in numbers]
+                )
+        return [numbers.get(cell, cell) for cell in cells]
+
+    def summary(self) -> str:
+        """What paid 1 and what paid 0, so that a misspelt outcome shows."""
+        for plain, word in self._paying.items():
+            if plain not in self._seen:
+                raise unknown("outcome in pays:", word, self._seen)
+        paying = [word for word in self._seen if word in self._paying]
+        others = [word for word in self._seen if word not in self._paying]
+        return f"{_listed(paying)} paid 1, and {_listed(others) or 'nothing'} paid 0"
+
+
+def _ask_what_pays(column: Column, cells: Sequence[str]) -> None:
+    words = [cell for cell in cells if cell not in MISSING and any_number(cell) is None]
+    if any(word[0].isalpha() for word in words):
+        raise MabnetError(
+            f"column {str(column)!r} holds words and not numbers: {_listed(words)}; say which of "
+            "them pay 1 with pays=..., and the others pay 0"
+        )
+
+
+def _plain(word: str) -> str:
+    return word.strip().casefold()
+
+
+def _listed(words: Sequence[str]) -> str:
+    shown = [show(word) for word in words[:_MOST_WORDS_SHOWN]]
+    return ", ".join([*shown, "..."] if len(words) > _MOST_WORDS_SHOWN else shown)
