@@ -7,7 +7,7 @@ unset PYTHONDONTWRITEBYTECODE
 
 if [ ! -x "$bin/python" ]; then
     python=${PYTHON:-python3}
-    "$python" -c 'import sys; sys.exit("mabnet needs Python 3.11 or later; set PYTHON to one" if sys.version_info < (3, 11) else 0)'
+    "$python" -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "mabnet needs Python 3.11 to 3.14; set PYTHON to one")'
     "$python" -m venv "$root/.venv"
 fi
 

@@ -3,9 +3,12 @@
 import ast
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
 import mabnet_env
 import mabnet_env.course
@@ -114,3 +117,32 @@ def test_the_test_script_asks_only_for_a_cpu_build_of_torch(source, tries, folde
     asked = Path("log").read_text().splitlines()
     assert (done.returncode == 0, len(asked)) == (source != "nowhere", tries)
     assert all("torch==2.13.0+cpu" in line for line in asked)
+
+
+def test_the_install_states_its_limits():
+    project = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    pythons = SpecifierSet(project["requires-python"])
+    assert list(pythons.filter(["3.10", "3.11", "3.14.9", "3.15"])) == ["3.11", "3.14.9"]
+
+    def allows(numba, system, machine):
+        platform = {"sys_platform": system, "platform_machine": machine}
+        return all(
+            numba in need.specifier
+            for need in map(Requirement, project["dependencies"])
+            if need.name == "numba" and (not need.marker or need.marker.evaluate(platform))
+        )
+
+    assert allows("0.62.1", "darwin", "x86_64")
+    assert not allows("0.63.0", "darwin", "x86_64")
+    assert allows("0.68.1", "darwin", "arm64")
+    assert not allows("0.69.0", "linux", "x86_64")
+
+
+def test_ci_runs_the_slow_tests_too(folder):
+    for script in (Path(".ci/run"), Path("scripts/test")):
+        script.parent.mkdir()
+    Path(".ci/run").write_bytes((PACKAGE.parent / ".ci/run").read_bytes())
+    Path("scripts/test").write_text('#!/bin/sh\necho "tests $*"\n')
+    Path("scripts/test").chmod(0o755)
+    printed = subprocess.check_output(["bash", ".ci/run"], text=True)
+    assert printed.splitlines() == ["tests ", "tests -m slow"]

@@ -145,3 +145,17 @@ def test_specs_never_run_code(spec, folder):
     with pytest.raises(MabnetError):
         GraphSource(spec)
     assert not list(folder.iterdir())
+
+
+def test_truncation_that_narrows_a_gap_draws_a_warning():
+    true_means = [stats.truncnorm(-mean, 1 - mean, mean).mean() for mean in (1, 0.8)]
+    with pytest.warns(UserWarning, match="true means {:.3f} and {:.3f}".format(*true_means)):
+        mabnet_v0.parallel_env(arms="truncnorm(means=[1, 0.8], sd=1)")
+    mabnet_v0.parallel_env(arms="truncnorm(means=[0.9, 0.9, 0.5, 0.1])")
+
+
+@pytest.mark.parametrize("graph", ["cycle(n=300000)", "grid(rows=4, cols=50000)"])
+def test_rho2_of_a_very_long_graph_is_refused_before_any_iteration(graph, mabnet, monkeypatch):
+    monkeypatch.setattr("mabnet_env.engine.facts.eigs", None)
+    code, _, error = mabnet("run", "--policy", "dducb", "--graph", graph, "--runs", 1)
+    assert (code, "hops apart, so rho_2" in error) == (2, True)

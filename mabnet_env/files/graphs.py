@@ -169,16 +169,20 @@ def _try_answers(
             if listing.doubt:
                 raise listing.doubt.question
         except Question as second:
-            if may_ask_again and not is_blind_guess:
-                later_answers, _ = _try_answers(source, tried, second, may_ask_again=False)
-                working += map(answer.joined, later_answers)
+            if is_blind_guess or not may_ask_again:
+                continue
+            for later in _try_answers(source, tried, second, may_ask_again=False)[0]:
+                # With another delimiter, the first question may never come up.
+                alone = _try_answers(source, options, Question("", [later]), may_ask_again=False)[0]
+                working += alone if later in OTHER_DELIMITERS and alone else [answer.joined(later)]
+            if "header" in answer.options:
                 obstacles.append(f"if {answer.condition}, then {second.reason}")
         except MabnetError:
             continue
         else:
             if listing.edges:
                 working.append(answer)
-    return working, obstacles
+    return list({str(answer): answer for answer in working}.values()), obstacles
 
 
 def _read(source: Source, options: Options) -> tuple[str, Listing]:

@@ -4,7 +4,7 @@ import re
 import string
 from collections.abc import Mapping, Sequence
 
-from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.files.log_words import Words
 from mabnet_env.files.tables.columns import Column, Kind, Role, assign, find, listed, pattern_of
 from mabnet_env.files.tables.table import Table
@@ -86,22 +86,45 @@ def _are_arms(table: Table, columns: Sequence[Column], limits: tuple[float, floa
 
 def find_roles(table: Table, given: Mapping[str, Column], words: Words) -> dict[str, Column]:
     """Besides `arm`: `reward` and perhaps `count`; `mean`; `trials` and `successes`; or `value`."""
+    was_told = not given.keys() <= {"arm"}
     if words.are_given and "reward" not in given:
         given = {**given, "reward": _outcomes(table, given, words)}
     free = [c for c in table.columns if c not in (*given.values(), table.row_names)]
     free = [c for c in free if not (COUNT.among([c]) and c.counts_rows and len(c.cells) > 3)]
     roles = _roles(free, set(given))
     named_arms = ARM.among(free)
-    numbers = [c for c in free if c.is_numeric and c not in named_arms]
+    numbers = [c for c in free if c.is_numeric and c not in named_arms and not _is_an_id(c)]
     numbers = numbers or [c for c in free if words.are_in(c) and c not in named_arms]
     found = assign(free, roles, given, lambda column: roles == [VALUE] and column in numbers)
     if found is None or (VALUE in roles and not _is_reward(found["value"], named_arms)):
         missing = [role for role in roles if role.name not in given and len(role.among(free)) != 1]
         raise _doubt(table, missing[0] if missing and roles != [VALUE] else None)
     found = _find_arm(table, found) | found
-    if given.keys() <= {"arm"} and "count" not in found:
-        _refuse_tally(table, found)
+    if not was_told and "count" not in found:
+        _refuse_tally(table, found, words)
+    if "value" in found:
+        _warn_of_words(found, free, words)
     return found
+
+
+def _is_an_id(column: Column) -> bool:
+    return len(column.cells) > 3 and column.counts_rows and _ROW_LABEL.is_called(column.heading)
+
+
+def _warn_of_words(found: Mapping[str, Column], free: Sequence[Column], words: Words) -> None:
+    """The only column of numbers may be a dose or an age, beside an outcome in words."""
+    value = found["value"]
+    for column in free:
+        could_be_outcomes = column.kind is Kind.TEXT and 1 < len(column.values) <= 3
+        is_likelier = words.are_in(column) or column.index > value.index
+        is_free = column not in found.values()
+        if is_free and could_be_outcomes and is_likelier and value.name != "value":
+            warn(
+                f"the rewards were taken from {str(value)!r}; if the outcomes are the words in "
+                f"{str(column)!r}, say which pay 1 with pays=..., and if not, pass "
+                f"reward={str(value)!r}"
+            )
+            return
 
 
 def _outcomes(table: Table, given: Mapping[str, Column], words: Words) -> Column:
@@ -116,10 +139,10 @@ def _outcomes(table: Table, given: Mapping[str, Column], words: Words) -> Column
     return found[0]
 
 
-def _refuse_tally(table: Table, found: Mapping[str, Column]) -> None:
+def _refuse_tally(table: Table, found: Mapping[str, Column], words: Words) -> None:
     """Each arm once with each outcome, beside more numbers, is what grouping a log gives."""
     arm, outcome = found.get("arm"), found.get("reward") or found.get("successes")
-    if not (arm and outcome and REWARD.is_called(outcome.heading)):
+    if not (arm and outcome and (words.are_given or REWARD.is_called(outcome.heading))):
         return
     rows, sizes = len(table.sample), (len(arm.values), len(outcome.values))
     is_grid = len({*zip(arm.cells, outcome.cells, strict=True)}) == rows > max(sizes)
@@ -181,7 +204,7 @@ def _roles(free: Sequence[Column], given: set[str]) -> list[Role]:
 
 def _is_reward(value: Column, arms: Sequence[Column]) -> bool:
     """Not if it is named as something else, or could be one of two arms beside the other."""
-    is_twin = any(
+    is_twin = value.is_numeric and any(
         arm.kind == value.kind
         and (_ALSO_AN_ARMS_NAME.among([arm]) or {*arm.numbers, *value.numbers} <= {0, 1})
         for arm in arms

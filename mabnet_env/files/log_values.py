@@ -108,6 +108,8 @@ class Cells:
                     f"here spans at least {values.min():g} to {values.max():g}; if they are "
                     "counts, name trials=... and successes=..."
                 )
+                if role == "value":  # Only its being a number made it the reward.
+                    way_out += "; if the outcomes are words in another column, pass pays=..."
             raise MabnetError(
                 f"line {self.lines[rows[row] if rows else row]}: {name!r} is {values[row]:g}, "
                 f"outside [{low:g}, {high:g}]; {way_out}"

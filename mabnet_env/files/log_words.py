@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mabnet_env.core.errors import MabnetError, show, unknown
-from mabnet_env.files.tables.columns import Column, Kind
+from mabnet_env.files.tables.columns import Column
 from mabnet_env.files.tables.numbers import MISSING, any_number
 
 _Y_OR_N = {"y": "1", "n": "0"}
+_MISSING = MISSING - {"None"}  # As an outcome, it means that nothing happened.
 _MOST_WORDS_SHOWN = 8
 
 
@@ -35,16 +36,14 @@ class Words:
 
     def as_numbers(self, column: Column, cells: Sequence[str]) -> list[str]:
         """A missing value stays as it is, and so does a number unless `pays` is given."""
-        plain = {cell: _plain(cell) for cell in set(cells) - MISSING}
+        plain = {cell: _plain(cell) for cell in set(cells) - _MISSING}
         if self.are_given:
             numbers = {cell: "1" if word in self._paying else "0" for cell, word in plain.items()}
             self._seen.update(plain[cell] for cell in cells if cell in plain)
         else:
             numbers = {cell: _Y_OR_N[word] for cell, word in plain.items() if word in _Y_OR_N}
-            if column.kind is Kind.TEXT:  # One stray word is reported later, with its line.
-                _ask_what_pays(
-                    column, [cell for cell in dict.fromkeys(cells) if cell not in numbers]
-                )
+            if not column.is_numeric:  # One stray word is reported later, with its line.
+                _ask_what_pays(column, list(dict.fromkeys(cells)))
         return [numbers.get(cell, cell) for cell in cells]
 
     def summary(self) -> str:
@@ -58,8 +57,8 @@ class Words:
 
 
 def _ask_what_pays(column: Column, cells: Sequence[str]) -> None:
-    words = [cell for cell in cells if cell not in MISSING and any_number(cell) is None]
-    if any(word[0].isalpha() for word in words):
+    words = [cell for cell in cells if cell not in _MISSING and any_number(cell) is None]
+    if any(word[0].isalpha() and _plain(word) not in _Y_OR_N for word in words):
         raise MabnetError(
             f"column {str(column)!r} holds words and not numbers: {_listed(words)}; say which of "
             "them pay 1 with pays=..., and the others pay 0"

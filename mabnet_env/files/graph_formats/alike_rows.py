@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from mabnet_env.core.errors import show
 from mabnet_env.files.graph_formats.bipartite import as_two_kinds
-from mabnet_env.files.graph_formats.ends import Pair, are_named
+from mabnet_env.files.graph_formats.ends import Pair, are_named, likely_ends, rival_of
 from mabnet_env.files.graph_formats.listing import Doubt
 from mabnet_env.files.questions import Answer
 from mabnet_env.files.tables.columns import Kind, is_total
@@ -107,9 +107,13 @@ def _check_not_a_matrix(table: Table) -> None:
     if is_binary and (len(others) > 2 or (len(first.cells) > 2 and {*first.cells} <= {"0", "1"})):
         reason = "it looks like a matrix, but is not square, or its two sides differ"
         raise table.doubt(reason, answers=as_two_kinds(table))
-    if not table.header and min(len(row.cells) for row in table.sample) > 4:
+    widths = [len(row.cells) for row in table.sample]
+    holds_a_square = widths.count(len(table.columns)) == len(table.columns) > 4
+    if not table.header and (min(widths) > 4 or holds_a_square):
         reason = "it is too wide for an edge list, and as a matrix it is not square"
-        raise table.doubt(reason, answers=as_two_kinds(table) or [_AS_EDGES])
+        has_rival = rival_of((first, others[0]), table.columns) is not None
+        as_edges = likely_ends(table, table.columns) if has_rival else [_AS_EDGES]
+        raise table.doubt(reason, answers=as_two_kinds(table) or as_edges)
 
 
 def check_last_row(table: Table, ends: Pair) -> None:

@@ -85,7 +85,7 @@ def _read_list(table: Table, options: Options, rule: LinkRule) -> tuple[str, Lis
         raise table.doubt(POSITIONS, answers=as_positions(table))
     is_timed = is_open and (options.time_step is not None or looks_like_contacts(table))
     if is_timed or options.format == "contacts":
-        listing = read_contacts(table, options.columns, options.time_step)
+        listing = read_contacts(table, options.columns, options.time_step, not is_timed)
         if is_timed:
             listing.notes.insert(
                 0, "read its rows as `t i j` (format='edgelist' if they have no times)"

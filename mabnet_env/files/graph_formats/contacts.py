@@ -12,6 +12,7 @@ from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.limits import MAX_ROUNDS
 from mabnet_env.files.graph_formats import ends
 from mabnet_env.files.graph_formats.listing import Listing, from_names
+from mabnet_env.files.graph_formats.node_set import first_doubt
 from mabnet_env.files.tables.columns import Column, Kind, Role, assign, find, listed
 from mabnet_env.files.tables.delimited import Row
 from mabnet_env.files.tables.numbers import read_date
@@ -55,7 +56,9 @@ def looks_like_contacts(table: Table) -> bool:
     )
 
 
-def read_contacts(table: Table, columns: object, time_step: float | None) -> Listing:
+def read_contacts(
+    table: Table, columns: object, time_step: float | None, is_stated: bool
+) -> Listing:
     """A round lasts `time_step`, which defaults to the largest step that all times fall on."""
     data = table.sample
     if len(table.columns) < 3:
@@ -81,6 +84,8 @@ def read_contacts(table: Table, columns: object, time_step: float | None) -> Lis
         f"{len(data):,} contacts in {len(set(round_of.values())):,} of {period:,} rounds, which "
         f"then repeat; a round is {float(step):g} units of time"
     )
+    if is_stated:  # An error suggests the format only if these are the ends of edges.
+        listing.doubt = first_doubt(table, (one, other), data)
     listing.rounds = [round_of[when.of(row)] for row in data]
     return listing
 

@@ -59,8 +59,10 @@ def read_edge_list(table: Table, ends: Pair, options: Options, rule: LinkRule) -
         notes.append("took the first column as row numbers")
     if others:
         notes.append("ignored weights and other columns")
-    if weights := _weights(table, others, links, len(names)):
-        links = _linking_rows(links, ends, names, weights, rule, notes)
+    weights = _weights(table, others, links, len(names))
+    costs = [c for c in others if c.is_numeric and not (TIME.among([c]) or c.name in _DIRECTIONS)]
+    if column := weights or next(iter(costs), None):
+        links = _linking_rows(links, ends, names, column, column is weights, rule, notes)
     edges = [(source.of(row), target.of(row)) for row in links]
     warnings: list[str] = []
     if has_two_sides(table, ends, options, warnings):
@@ -68,10 +70,10 @@ def read_edge_list(table: Table, ends: Pair, options: Options, rule: LinkRule) -
     else:
         listing = from_names(names, edges)
         listing.doubt = None if options.bipartite else first_doubt(table, ends, links)
-    for column in others:
-        words = _DIRECTIONS.get(column.name)
-        if words and listing.directed is None and {*map(str.lower, column.values)} <= words.keys():
-            with_directions(listing, [words.get(column.of(row).lower()) for row in links])
+    for other in others:
+        words = _DIRECTIONS.get(other.name)
+        if words and listing.directed is None and {*map(str.lower, other.values)} <= words.keys():
+            with_directions(listing, [words.get(other.of(row).lower()) for row in links])
     listing.notes += notes
     listing.warnings += warnings
     return listing
@@ -103,10 +105,14 @@ def _linking_rows(
     ends: Pair,
     names: Sequence[str],
     weights: Column,
+    is_weight: bool,
     rule: LinkRule,
     notes: list[str],
 ) -> list[Row]:
-    """A list of all pairs is a matrix in long form, where a weight may mean "no link"."""
+    """A list of all pairs is a matrix in long form, where a weight may mean "no link".
+
+    Unless the column `is_weight`, it is a cost or a delay, and a link may have one of 0.
+    """
     value_of = {cell: read_entry(cell) if cell else None for cell in set(weights.cells)}
     entries = [value_of[weights.of(row)] for row in links]
     are_weights = None not in entries and not weights.could_be_unix_times
@@ -118,12 +124,15 @@ def _linking_rows(
     lower, higher = np.minimum(sources, targets), np.maximum(sources, targets)
     pairs = len(np.unique((lower * len(names) + higher)[lower < higher]))
     is_matrix = pairs == math.comb(len(names), 2) > 1
-    if zeros := int((values == 0).sum()):
+    zeros = int((values == 0).sum()) if is_weight else 0
+    if zeros:
         fate = "dropped, as every pair is listed" if is_matrix else "kept"
         notes.append(f"rows with a weight of 0: {zeros:,}, {fate}")
     # Three weighted edges between three nodes are a triangle, and no sign of a matrix.
     if is_matrix and (zeros or (are_weights and len(links) > 3)):
         is_link = rule.are_links(len(names), lower, higher, values, is_list=True)
+        if not is_weight:
+            is_link |= values == 0
     elif rule.no_link is not None:
         is_link = rule.are_unmarked(values)
     else:

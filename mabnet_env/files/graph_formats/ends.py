@@ -24,14 +24,18 @@ TARGET = Role(
 TIME = Role("time", r"t|ts|.*time.*|date|day|year|round|step")
 DETAIL = Role("detail", "w|weights?|cost|distance|length|value|capacity|count|strength|type|label")
 _START, _END = Role("start", "start"), Role("end", "end")  # Of an edge, or of a span of time.
+KIN = Role("kin", "(?:parent|child)(?:id)?")  # The ends of a tree, in either order.
 _NODE_KINDS = (Kind.WHOLE, Kind.TEXT)
+SPLIT_HEADINGS = "it has more headings than columns, as if spaces split some of them"
 ENOUGH_ROWS = 20  # For shared values to be more than chance.
 
 Pair = tuple[Column, Column]
 
 
 def is_known(heading: str) -> bool:
-    return any(role.is_called(heading) for role in (SOURCE, TARGET, TIME, DETAIL, _START, _END))
+    return any(
+        role.is_called(heading) for role in (SOURCE, TARGET, TIME, DETAIL, KIN, _START, _END)
+    )
 
 
 def are_named(columns: Sequence[Column]) -> bool:
@@ -56,7 +60,9 @@ def find_ends(table: Table, columns: object, stated: bool) -> Pair:
     candidates = usable[:2] if are_first else table.columns
     if found := assign(candidates, (SOURCE, TARGET), {}, able.__contains__):
         ends = found[SOURCE.name], found[TARGET.name]
-        # Under a header that is a cell short, the headings may stand above the wrong columns.
+        # Under a header of another width, the headings may stand above the wrong columns.
+        if table.has_split_headings and shared(ends) < shared((usable[0], usable[1])):
+            raise table.doubt(SPLIT_HEADINGS, answers=likely_ends(table, usable))
         if stated or table.width in (0, len(table.columns)) or not rival_of(ends, usable):
             return ends
     raise _doubt(table, usable)
@@ -95,7 +101,8 @@ def _could_be_ends(table: Table, columns: Sequence[Column]) -> list[Column]:
     kinds = {column.kind for column in first}
     if _is_naming(first, len(table.columns)):
         return []
-    is_unrivalled = not rival_of(first, columns) or _number_the_nodes(first)
+    rival = rival_of(first, columns)
+    is_unrivalled = not rival or _number_the_nodes(first, rival)
     if len(span) == 2 and is_unrivalled:
         return list(first)
     rivals = set(_NODE_KINDS)
@@ -122,15 +129,22 @@ def _rows(pair: Pair) -> Iterator[tuple[str, str]]:
     return zip(pair[0].cells, pair[1].cells, strict=True)
 
 
-def _number_the_nodes(pair: Pair) -> bool:
-    """Whether two columns list each edge once, between nodes that are numbered in one series."""
+def _is_simple(pair: Pair) -> bool:
+    """Whether two columns list each edge once, and join no node to itself."""
+    edges = set(_rows(pair))
+    return len(edges) == len(pair[0].cells) and all(one != other for one, other in edges)
+
+
+def _number_the_nodes(pair: Pair, rival: Pair) -> bool:
+    """Whether two columns list edges between nodes that are numbered in one series."""
     names = list(pair[0].values | pair[1].values)
     numbers = as_integers(names)
-    edges = set(_rows(pair))
-    if not numbers or len(edges) < len(pair[0].cells) or any(a == b for a, b in edges):
+    if not (numbers and _is_simple(pair)):
         return False
-    if not pair[0].repeats and len(edges) < len(names) - 1:  # It has too few edges for a tree.
-        return False
+    if not pair[0].repeats:  # It holds the children of a tree, or else numbers the rival's edges.
+        is_tree = len(pair[0].cells) == len(names) - 1
+        if not is_tree or (_is_simple(rival) and len(rival[1].values) > 2):
+            return False
     are_of_one_length = len(set(map(len, names))) == 1 and len(names[0]) > 2
     return has_no_gaps(numbers) or are_of_one_length
 
@@ -172,21 +186,36 @@ def _alike(columns: Sequence[Column]) -> list[Pair]:
     return [(a, b) for a, b in itertools.combinations(able, 2) if a.kind == b.kind]
 
 
-def _doubt(table: Table, usable: Sequence[Column]) -> Question:
+def likely_ends(table: Table, usable: Sequence[Column]) -> list[Answer]:
+    """The ways in which some two of these columns could be the ends."""
+    if table.has_split_headings:
+        usable = [Column(column.index, "", table.sample) for column in usable]
     first = (usable[0], usable[1])
-    remark = ""
-    if _is_naming(first, len(usable)):
-        remark = "; it begins like a table of nodes, with an id and a name"
+    best = rival_of(first, usable) or max(_alike(usable), key=shared, default=None)
+    pairs = [best] if best and shared(best) and not has_loops(best) else []
+    is_contested = bool(pairs) and _is_simple(pairs[0]) and not table.is_named
+    could_be_first = first[0].repeats or shared(first) >= 0.25
+    if could_be_first and _is_simple(first) and not (is_contested or first in pairs):
+        pairs.append(first)
+    answers = [
+        Answer(f"the ends are {one} and {other}", {"columns": as_option((one, other))})
+        for one, other in pairs
+    ]
+    times = table.columns[0]
+    could_be_times = times.kind is Kind.DATE or (
+        times.is_numeric and (times.could_be_unix_times or times.numbers == sorted(times.numbers))
+    )
+    if best == tuple(table.columns[1:3]) and could_be_times and not times.counts_rows:
+        answers.append(Answer("the first column is a time", {"format": "contacts"}))
+    return answers
+
+
+def _doubt(table: Table, usable: Sequence[Column]) -> Question:
+    reason = "cannot tell which two columns are the ends"
+    answers = likely_ends(table, usable)
     if len(usable) == 2:
         reason = "one of its two columns holds weights or times or labels, and not nodes"
-        return table.doubt(reason + remark, answers=OTHER_DELIMITERS)
-    best = rival_of(first, usable) or max(_alike(usable), key=shared, default=None)
-    answers = []
-    if best and shared(best) and not has_loops(best):
-        answers.append(Answer("those are the ends", {"columns": as_option(best)}))
-    elif table.is_named and not remark and first[0].repeats:
-        answers.append(Answer("those are the ends", {"columns": as_option(first)}))
-    if best == tuple(table.columns[1:3]) and table.columns[0].kind is not Kind.TEXT:
-        answers.append(Answer("the first column is a time", {"format": "contacts"}))
-    reason = "cannot tell which two columns are the ends"
-    return table.doubt(reason + remark, answers=[*answers, *OTHER_DELIMITERS])
+        answers = []
+    if _is_naming((usable[0], usable[1]), len(usable)):
+        reason += "; it begins like a table of nodes, with an id and a name"
+    return table.doubt(reason, answers=[*answers, *OTHER_DELIMITERS])

@@ -25,8 +25,9 @@ def read_matrix(rows: Sequence[Row], stated: bool, rule: LinkRule) -> Listing | 
         if not _could_be_title(rows[start], rows[-1]):
             break
     if stated:
+        odd = next((row for row in rows if len(row.cells) != len(rows)), rows[-1])
         raise MabnetError(
-            f"it has {len(rows)} rows and line {rows[-1].line} has {len(rows[-1].cells)} cells; an "
+            f"it has {len(rows)} rows and line {odd.line} has {len(odd.cells)} cells; an "
             "adjacency matrix must be square, with the same names above and beside it if it has any"
         )
     return None
@@ -53,6 +54,8 @@ def _labelled(rows: Sequence[Row], rule: LinkRule) -> Listing | None:
     is_numeric = header.cells[0] and None not in map(read_entry, header.cells)
     if sorted(above) != sorted(keys) or is_numeric:
         return None
+    if header.cells[0] and len(set(beside)) < len(beside):
+        return None  # A word among the entries, and no names.
     if len(body) < 3 and header.cells[0] and len(header.cells) > len(body):
         return None  # Too small to tell from a weighted edge list.
     if is_total(beside[-1]):
@@ -116,7 +119,8 @@ def _reads_as_matrix(rows: Sequence[Row]) -> bool:
         return True
     if as_integers([cell for row in rows for cell in row.cells[:2]]) is None:
         return len(rows) > 2
-    hollow = all(row[index] == 0 for index, row in enumerate(values))
+    diagonal = {row[index] for index, row in enumerate(values)}
+    hollow = len(diagonal) == 1 and (diagonal.pop() or 0) <= 0
     symmetric = values == [list(column) for column in zip(*values, strict=True)]
     if hollow == symmetric or len(rows) < 3:
         return hollow and symmetric

@@ -10,6 +10,8 @@ from mabnet_env.files.questions import Answer, Question
 from mabnet_env.files.tables.numbers import MISSING, any_number
 
 _INFINITE = {"inf", "infinity", "∞"}
+_NEARLY_ALL = 0.8  # Of the pairs. Rounding turns a few distances or correlations into 0.
+_MANY_NODES = 8  # Among fewer, an ordinary graph may well link nearly all pairs.
 _FAR_LARGER = 10  # How many times larger than all weights an entry must be to look like a mark.
 
 
@@ -66,54 +68,77 @@ class LinkRule:
         is_between = (rows != columns) & (values != 0)  # Between two nodes, that is.
         mark = self.no_link
         if mark is None and not is_list:
-            is_full = _are_all_pairs(size, rows[is_between], columns[is_between])
+            is_full = _share_filled(size, rows[is_between], columns[is_between]) == 1
             mark = _evident_mark(values[is_between], is_full)
-        is_link = np.isfinite(values) & (values != 0) & (values != mark)
+            if mark == -1 and values[is_between].max() == 1:
+                self.warnings.append(
+                    "its entries of -1 are read as no link; if that is right, pass no_link=-1, and "
+                    "if they are links between foes, pass no_link=0"
+                )
+        is_link = np.isfinite(values) & (values != 0) & ~_equal(values, mark or 0)
         if (marks := np.unique(values[is_between & ~is_link])).size:
-            self.notes.append(f"read {' and '.join(f'{each:g}' for each in marks)} as no link")
-        if mark and math.isfinite(mark) and mark not in values:
-            self.warnings.append(f"no entry is {mark:g}, so no_link={mark:g} changes nothing")
+            self.notes.append(f"read {' and '.join(map(_text, marks))} as no link")
+        if mark and math.isfinite(mark) and not _equal(values, mark).any():
+            self.warnings.append(f"no entry is {_text(mark)}, so no_link changes nothing")
         if self.no_link != 0:  # With no_link=0, the user says that all other entries are links.
             kept = is_between & is_link
-            self._look_for_marks(values[kept], _are_all_pairs(size, rows[kept], columns[kept]))
+            filled = _share_filled(size, rows[kept], columns[kept])
+            self._look_for_marks(values[kept], filled, size)
         return np.asarray(is_link)
 
     def are_unmarked(self, weights: np.ndarray) -> np.ndarray:
         """Whether each weight of a list of edges differs from the user's mark."""
         self.was_used = True
-        is_marked = np.isclose(weights, float(self.no_link or 0), rtol=0, atol=0, equal_nan=True)
-        self.notes.append(f"rows with a weight of {self.no_link:g}: {is_marked.sum():,}, dropped")
+        mark = self.no_link or 0
+        is_marked = _equal(weights, mark)
+        self.notes.append(f"rows with a weight of {_text(mark)}: {is_marked.sum():,}, dropped")
         return ~is_marked
 
-    def _look_for_marks(self, weights: np.ndarray, is_complete: bool) -> None:
-        """Weights are ignored, so a mark that is taken for one makes false links."""
+    def _look_for_marks(self, weights: np.ndarray, filled: float, size: int) -> None:
+        """Weights are ignored, so a mark that is taken for one makes false links.
+
+        Args:
+            filled: The share of all pairs of nodes that these weights link.
+        """
         if not weights.size or weights.min() == weights.max():
             return
         suspect = _suspect(weights)
-        if is_complete:
-            entry = "an entry" if suspect is None else f"{suspect:g}"
-            value = "..." if suspect is None else entry
+        advice = "if an entry means no link, pass it as no_link=..."
+        if suspect is not None:
+            advice = f"if {_text(suspect)} means no link, pass no_link={_text(suspect)}"
+        if filled == 1 or (filled >= _NEARLY_ALL and size >= _MANY_NODES):
+            extent = "complete" if filled == 1 else "nearly complete"
             self.warnings.append(
-                f"its weights, from {weights.min():g} to {weights.max():g}, are ignored and link "
-                f"every pair of nodes, so the graph is complete; if {entry} means no link, pass "
-                f"no_link={value}; if they are distances or correlations, keep only the close "
-                "pairs first; if a complete graph is meant, pass no_link=0"
+                f"its weights, from {weights.min():g} to {weights.max():g}, all count as links, so "
+                f"the graph is {extent}; {advice}; if they are distances or correlations, keep "
+                "only the close pairs first; if this graph is meant, pass no_link=0"
             )
         elif suspect is not None and self.no_link is None:
             self.warnings.append(
-                f"its entries of {suspect:g} are read as links; if they mean no link, pass "
-                f"no_link={suspect:g}, and if not, pass no_link=0"
+                f"its entries of {_text(suspect)} count as links; {advice}, and if not, no_link=0"
             )
 
 
-def _are_all_pairs(size: int, rows: np.ndarray, columns: np.ndarray) -> bool:
-    """Whether these entries fill all of a matrix but its diagonal, or one of its triangles."""
+def _equal(values: np.ndarray, mark: float) -> np.ndarray:
+    """An array of float32 holds a mark such as 999.9 only to about seven digits."""
+    with np.errstate(over="ignore"):
+        is_equal = (values == mark) | (values == float(np.float32(mark)))
+    return np.isnan(values) if math.isnan(mark) else np.asarray(is_equal)
+
+
+def _text(entry: float) -> str:
+    """With all its digits, so that it can be typed back."""
+    return repr(float(entry)).removesuffix(".0")
+
+
+def _share_filled(size: int, rows: np.ndarray, columns: np.ndarray) -> float:
+    """The share of all pairs that have an entry. A triangle holds each pair only once."""
     pairs = math.comb(size, 2)
-    if not 0 < pairs <= len(rows):
-        return False
+    if not pairs or 2 * len(rows) < pairs:  # It is far from full, which is quick to see.
+        return 0.0
     is_triangle = (rows < columns).all() or (rows > columns).all()
     filled = len(np.unique(rows.astype(np.int64) * size + columns))
-    return filled == (pairs if is_triangle else 2 * pairs)
+    return filled / (pairs if is_triangle else 2 * pairs)
 
 
 def _evident_mark(values: np.ndarray, is_full: bool) -> float | None:

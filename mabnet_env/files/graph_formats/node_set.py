@@ -14,11 +14,20 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from mabnet_env.files.graph_formats.ends import Pair, are_named, could_be_nodes, has_no_gaps, shared
+from mabnet_env.core.errors import show
+from mabnet_env.files.graph_formats.ends import (
+    DETAIL,
+    KIN,
+    Pair,
+    are_named,
+    could_be_nodes,
+    has_no_gaps,
+    shared,
+)
 from mabnet_env.files.graph_formats.listing import Doubt
 from mabnet_env.files.graph_formats.positions import POSITIONS, as_positions
 from mabnet_env.files.questions import Answer
-from mabnet_env.files.tables.columns import Role, plain_name
+from mabnet_env.files.tables.columns import Kind, Role, plain_name
 from mabnet_env.files.tables.delimited import OTHER_DELIMITERS, Row
 from mabnet_env.files.tables.numbers import any_number, as_integers, is_number
 from mabnet_env.files.tables.table import Table
@@ -27,7 +36,7 @@ _FEWEST_ROWS = 4  # Any fewer edges are too few to judge.
 _FEWEST_NUMBERED_ROWS = 8  # The same, where the names are numbers without gaps.
 _ENOUGH_SHARED = 0.25
 _MOST_LOOPS = 0.4  # The share of rows that may join a node to itself.
-_PARENT = Role("parent", "parent(?:id)?")
+_MEASURE = Role("measure", f"{DETAIL.usual}|reward|score|rating|click|age|height|x|y")
 _NODE_TABLE = "it looks like a table of nodes, with a row for each, and not like edges"
 
 
@@ -38,8 +47,9 @@ def first_doubt(table: Table, ends: Pair, links: Sequence[Row]) -> Doubt | None:
     """
     edges = _Edges(table, ends, links)
     checks = [edges.measurements, edges.sections]
-    if not (are_named(ends) or _PARENT.among(ends)):
-        checks += [edges.unsplit_cells, edges.nodes_then_links, edges.node_table, edges.fragments]
+    if not (are_named(ends) or KIN.among(ends)):
+        checks += [edges.unsplit_cells, edges.tags, edges.nodes_then_links, edges.node_table]
+        checks.append(edges.fragments)
     return next(filter(None, (check() for check in checks)), None) if links else None
 
 
@@ -97,6 +107,17 @@ class _Edges:
         reason = "its columns are split wrongly, as if it had more than one delimiter"
         return Doubt(self._table.doubt(reason, holding[0], OTHER_DELIMITERS), could_be_edges=False)
 
+    def tags(self) -> Doubt | None:
+        """A few words that say what kind of row each is, before a number that comes up again."""
+        first, second = self._ends
+        has_few_words = first.kind is Kind.TEXT and 1 < len(first.values) <= 3
+        different = len(set(zip(self._sources, self._targets, strict=True)))
+        is_wide = len(self._table.columns) > 3 and not self._table.is_named
+        if not (has_few_words and second.is_numeric and is_wide and different < len(self._rows)):
+            return None
+        reason = f"its first word marks rows of several kinds: {', '.join(map(show, first.values))}"
+        return Doubt(self._table.doubt(reason), could_be_edges=False)
+
     def nodes_then_links(self) -> Doubt | None:
         """The first rows number the nodes, and only the later ones link them."""
         count = _length_of_count(self._sources)
@@ -151,10 +172,13 @@ class _Edges:
             how = "hold different kinds of value"
         elif is_apart and 2 * self._piece_sizes.max() <= len(self._names) and not self._has_no_gaps:
             how = f"have few names in common, and fall into {len(self._piece_sizes):,} pieces"
+        elif _MEASURE.among(self._ends) and second.is_numeric and not self._is_tree_or_ring:
+            how = "are headed as measurements are"
         else:
             return None
         reason = f"{first} and {second} do not look like one set of nodes, since they {how}"
-        return Doubt(self._table.doubt(reason), could_be_edges=True)
+        answers = as_positions(self._table) if first.is_numeric and second.is_numeric else []
+        return Doubt(self._table.doubt(reason, answers=answers), could_be_edges=True)
 
     @cached_property
     def _piece_sizes(self) -> np.ndarray:

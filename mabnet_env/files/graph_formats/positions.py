@@ -13,14 +13,15 @@ from mabnet_env.core.limits import require_memory
 from mabnet_env.files.graph_formats.ends import are_named, could_be_nodes, shared
 from mabnet_env.files.graph_formats.listing import Listing, from_names
 from mabnet_env.files.questions import Answer
-from mabnet_env.files.tables.columns import Column, Kind, Role, as_option, find, listed
+from mabnet_env.files.tables.columns import Column, Kind, Role, find, listed
+from mabnet_env.files.tables.delimited import Row
 from mabnet_env.files.tables.numbers import read_column
 from mabnet_env.files.tables.table import Table
 
 POSITIONS = "it looks like a list of nodes and their positions, and not like edges"
 _WORD = "(?:pos|position|coord|coordinate|loc|location|m|km|cm|utm|node|sensor)?"
-_X = Role("x", f"{_WORD}x{_WORD}|lon|long|lng|longitude|easting")
-_Y = Role("y", f"{_WORD}y{_WORD}|lat|latitude|northing")
+_X = Role("x", f"{_WORD}x{_WORD}|.*(?:lon|long|lng|longitude)|easting")
+_Y = Role("y", f"{_WORD}y{_WORD}|.*(?:lat|latitude)|northing")
 _Z = Role("z", f"{_WORD}z{_WORD}")
 _ROUNDING = 1 + 1e-9  # So that 0.1 and 0.4 are within 0.3 of each other.
 _BYTES_PER_EDGE = 400
@@ -45,22 +46,26 @@ def holds_positions(table: Table) -> bool:
     if [axis.kind for axis in axes] != [Kind.FRACTION] * 2:
         return False
     has_ids = axes[0] is not _filled(table)[0]
-    return has_ids or not could_be_nodes((axes[0], axes[1]))  # Nodes may be called 1.1 and 1.2.
+    # Nodes may be called 1.1 and 1.2, but then they come up in more than the odd row.
+    pair = (axes[0], axes[1])
+    are_scattered = shared(pair) < 0.25 and all(2 * len(a.values) > len(a.cells) for a in pair)
+    return has_ids or are_scattered or not could_be_nodes(pair)
 
 
 def as_positions(table: Table) -> list[Answer]:
     """The answer that reads it as positions, with a radius to begin with, if it can be so read."""
     axes = _headed_axes(table) or _axes_by_kind(table)[:2]
+    rows = [row for row in table.sample if len(row.cells) > 1]  # Without a count of the nodes.
     try:
-        radius = _connecting_radius(_points(table, axes)) if len(axes) > 1 else None
+        radius = _connecting_radius(_points(rows, axes)) if len(axes) > 1 else None
     except MabnetError:
         return []
     if not radius:
         return []
     options: dict[str, object] = {"radius": radius}
     if not _headed_axes(table) and len(_axes_by_kind(table)) > 2:
-        options["columns"] = as_option(axes)
-    condition = f"{axes[0]} and {axes[1]} are positions, and nodes within some distance are linked"
+        options["columns"] = _by_number(axes)
+    condition = f"{_listed(table, axes[:2])} are positions, and nearby nodes are linked"
     return [Answer(condition, options)]
 
 
@@ -70,8 +75,9 @@ def read_positions(table: Table, columns: object, radius: float) -> Listing:
 
     reach = real("radius", radius) * _ROUNDING
     axes = _axes(table, columns)
-    names = _names(table, axes)
-    points = _points(table, axes)
+    rows = [row for row in table.sample if row.cells != ["EOF"]]
+    names = _names(table, rows, axes)
+    points = _points(rows, axes)
     tree = KDTree(points)
     pairs = tree.count_neighbors(tree, reach) / 2
     require_memory(
@@ -81,10 +87,19 @@ def read_positions(table: Table, columns: object, radius: float) -> Listing:
     listing = from_names(names, edges)
     extent = " by ".join(f"{span:g}" for span in np.ptp(points, axis=0))
     listing.notes.append(
-        f"linked nodes at most {radius:g} apart in {' and '.join(map(str, axes))}, which span "
-        f"{extent}"
+        f"linked nodes at most {radius:g} apart in {_listed(table, axes)}, which span {extent}"
     )
     return listing
+
+
+def _listed(table: Table, axes: Sequence[Column]) -> str:
+    if table.has_split_headings:
+        return " and ".join(f"column {axis.index + 1}" for axis in axes)
+    return " and ".join(map(str, axes))
+
+
+def _by_number(axes: Sequence[Column]) -> str:
+    return ",".join(str(axis.index + 1) for axis in axes)
 
 
 def _filled(table: Table) -> list[Column]:
@@ -94,7 +109,7 @@ def _filled(table: Table) -> list[Column]:
 def _headed_axes(table: Table) -> list[Column]:
     numeric = [column for column in table.columns if column.is_numeric]
     xs, ys, zs = (axis.among(numeric) for axis in (_X, _Y, _Z))
-    if len(xs) != 1 or len(ys) != 1:
+    if len(xs) != 1 or len(ys) != 1 or table.has_split_headings:
         return []
     return sorted([*xs, *ys, *zs[:1]], key=lambda column: column.index)
 
@@ -120,7 +135,7 @@ def _axes(table: Table, columns: object) -> list[Column]:
     axes = _axes_by_kind(table)
     if len(axes) > 2:
         answers = [
-            Answer(f"the positions have {count} coordinates", {"columns": as_option(axes[:count])})
+            Answer(f"the positions have {count} coordinates", {"columns": _by_number(axes[:count])})
             for count in (2, 3)
         ]
         raise table.doubt("cannot tell which columns hold the positions", answers=answers)
@@ -131,29 +146,30 @@ def _axes(table: Table, columns: object) -> list[Column]:
     return axes
 
 
-def _names(table: Table, axes: Sequence[Column]) -> list[str]:
+def _names(table: Table, rows: Sequence[Row], axes: Sequence[Column]) -> list[str]:
     """The nodes' ids are in the first column, unless that is a coordinate or holds fractions."""
     others = [c for c in _filled(table) if c not in axes and c.kind is not Kind.FRACTION]
     ids = others[0] if others and others[0].index < axes[0].index else table.row_names
     if ids is None:
-        return [str(number) for number in range(len(table.sample))]
+        return [str(number) for number in range(len(rows))]
     seen = set()
-    for row in table.sample:
+    for row in rows:
         if not (name := ids.of(row)) or name in seen:
             problem = f"{show(name)} has a second position" if name else "the node has no id"
             raise MabnetError(f"line {row.line}: {problem}; give each node one row, with its id")
         seen.add(name)
-    return ids.cells
+    return list(map(ids.of, rows))
 
 
-def _points(table: Table, axes: Sequence[Column]) -> np.ndarray:
-    lines = [row.line for row in table.sample]
+def _points(rows: Sequence[Row], axes: Sequence[Column]) -> np.ndarray:
+    lines = [row.line for row in rows]
     coordinates = []
     for axis in axes:
-        has_commas = any("," in cell for cell in axis.cells)
-        has_dots = any("." in cell for cell in axis.cells)
+        cells = list(map(axis.of, rows))
+        has_commas = any("," in cell for cell in cells)
+        has_dots = any("." in cell for cell in cells)
         decimal = "," if has_commas and not has_dots else "."
-        coordinates.append(read_column(str(axis), axis.cells, lines, decimal, lambda *_: True))
+        coordinates.append(read_column(str(axis), cells, lines, decimal, lambda *_: True))
     return np.column_stack(coordinates)
 
 

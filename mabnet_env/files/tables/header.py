@@ -27,9 +27,17 @@ class Top:
     Args:
         is_known: Whether a heading is one that the caller looks for.
         lone: What a first row of one cell is. UNCLEAR leaves it to the evidence.
+        values_recur: Whether data repeats its words, as a log does its arms and outcomes.
     """
 
-    def __init__(self, rows: Sequence[Row], is_known: Callable[[str], bool], lone: Verdict) -> None:
+    def __init__(
+        self,
+        rows: Sequence[Row],
+        is_known: Callable[[str], bool],
+        lone: Verdict,
+        values_recur: bool,
+    ) -> None:
+        self._values_recur = values_recur
         self._rows, self._is_known, self._lone = rows, is_known, lone
         later = rows[min(len(rows), SAMPLE) // 2 : SAMPLE]
         self._body = [row for row in later if len(row.cells) > 1] or later
@@ -117,6 +125,8 @@ class Top:
             return Verdict.ABOVE
         if numbers or self._recurs(row):
             return Verdict.DATA
+        if self._values_recur and fits and any(column.repeats for column in self._columns):
+            return Verdict.ABOVE
         if len(cells) > 2 and not fits:
             return Verdict.UNCLEAR if is_number(cells[2]) else Verdict.ABOVE
         return Verdict.DATA if all(map(self._is_like_a_name, cells[:2])) else Verdict.UNCLEAR

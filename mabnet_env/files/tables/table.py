@@ -12,6 +12,7 @@ from mabnet_env.files.tables.header import SAMPLE, Top, Verdict, has_row_names
 from mabnet_env.files.tables.numbers import is_number
 
 _AUTOMATIC = re.compile(r"(?:V|X|Var|col(?:umn)?[ _]?|Unnamed: )?\d*", re.IGNORECASE)
+_MOST_TITLES_LISTED = 3
 
 
 class Table:
@@ -21,7 +22,7 @@ class Table:
         rows: Comments included.
         header: Whether there is one, if the user has said.
         is_frame: Whether they are a DataFrame's, whose first row is always the header.
-        is_known, lone: As for `Top`.
+        is_known, lone, values_recur: As for `Top`.
 
     Attributes:
         sample: The rows of data that `columns` describe.
@@ -37,13 +38,14 @@ class Table:
         header: bool | None,
         is_frame: bool,
         lone: Verdict = Verdict.ABOVE,
+        values_recur: bool = False,
     ) -> None:
         self._rest = iter(rows)
         first = list(itertools.islice(self._rest, None if isinstance(rows, list) else SAMPLE))
         content = [row for row in first if not row.is_comment]
         if not content:
             raise MabnetError("it holds nothing but comments")
-        top = Top(content, is_known, lone)
+        top = Top(content, is_known, lone, values_recur)
         start, self.header = (1, content[0]) if is_frame else top.split(header)
         self.sample = [row for row in content[start:] if not self._repeats_header(row)]
         if not self.sample:
@@ -52,7 +54,10 @@ class Table:
         if self.header is None and header is not False:
             self.header = top.commented_header([row for row in above if row.is_comment])
         self.remarks = [" ".join(row.cells) for row in above]
-        self.notes = [f"skipped the title on line {r.line}" for r in above if not r.is_comment]
+        titles = [row.line for row in above if not row.is_comment]
+        self.notes = [f"skipped the title on line {line}" for line in titles]
+        if len(titles) > _MOST_TITLES_LISTED:
+            self.notes = [f"skipped {len(titles)} lines above the table, up to line {titles[-1]}"]
         if self.header and not is_frame:
             self.notes.append(f"took line {self.header.line} as the header")
         headings = self._headings(self.header) if self.header else []
@@ -71,6 +76,12 @@ class Table:
         name = first.heading.lower()
         is_index = name in ("", "unnamed: 0") or (name == "index" and not first.repeats)
         return first if self.width > 1 and is_index and len(self.columns) > 1 else None
+
+    @property
+    def has_split_headings(self) -> bool:
+        """Whether spaces delimit it, and its header has more words than any row has cells."""
+        is_spaced = self.header is not None and self.header.is_spaced
+        return is_spaced and all(len(row.cells) < self.width for row in self.sample)
 
     def doubt(
         self, reason: str, row: Row | None = None, answers: Sequence[Answer] = ()
