@@ -2,7 +2,7 @@
 
 import pytest
 
-from mabnet_env import MabnetError, read_arms
+from mabnet_env import MabnetError, MabnetWarning, read_arms
 
 PULLS = [("drug", "no event")] * 3 + [("drug", "stroke"), ("dummy", "No Event")]
 PULLS += [("dummy", "stroke"), ("dummy", "died"), ("dummy", "stroke")]
@@ -41,6 +41,18 @@ def test_without_pays_the_error_asks_for_it(header, saved):
 def test_y_and_n_need_no_option_and_may_still_be_names(header, saved):
     arms = read_arms(saved(header + "x,y\nx,Y\nx,n\nx,y\ny,N\ny,y\ny,n\ny,n", "log.csv"))
     assert (arms.names, arms.means.tolist()) == (("x", "y"), [0.75, 0.25])
+
+
+def test_a_number_beside_the_words_is_not_taken_for_the_reward_in_silence(saved):
+    with pytest.warns(MabnetWarning, match="taken from 'dose'.*'result'.*pays="):
+        read_arms(saved(log("treatment,dose,result", "{},0.5,{}"), "trial.csv"))
+
+
+def test_a_tally_of_words_is_not_taken_for_single_pulls(saved):
+    file = saved("group,result,patients\na,cured,30\na,None,10\nb,cured,5\nb,None,15", "t.csv")
+    with pytest.raises(MabnetError, match="count='patients'"):
+        read_arms(file, pays="cured")
+    assert read_arms(file, pays="cured", count="patients").means.tolist() == [0.75, 0.25]
 
 
 def test_a_column_of_words_for_each_arm(saved):

@@ -87,6 +87,20 @@ def test_distances_and_correlations_draw_one_too(in_each_form):
         assert_is(read_graph(in_each_form(matrix), no_link=0), nx.complete_graph(6))
 
 
+def test_a_distance_that_rounds_to_0_does_not_silence_it():
+    matrix = costs(nx.complete_graph(10), 0)
+    matrix[0, 1] = matrix[1, 0] = 0
+    with pytest.warns(MabnetWarning, match="nearly complete"):
+        read_graph(matrix)
+
+
+def test_only_1_and_minus_1_could_be_friends_and_foes():
+    matrix = 2 * nx.to_numpy_array(nx.cycle_graph(5)) - 1
+    with pytest.warns(MabnetWarning, match="foes, pass no_link=0"):
+        assert_is(read_graph(matrix), nx.cycle_graph(5))
+    assert_is(read_graph(matrix, no_link=0), nx.complete_graph(5))
+
+
 def test_where_0_means_no_link_a_negative_entry_is_one(in_each_form):
     graph = nx.lollipop_graph(4, 2)
     signed = np.where(costs(graph, 0) > 20, -1, 1) * nx.to_numpy_array(graph)
@@ -117,9 +131,11 @@ def test_an_array_given_as_the_graph_follows_the_same_rule():
         evaluate("dec-ucb1", graph=nx.from_numpy_array(costs(graph, 999)), **SMALL)
 
 
-def test_a_matrix_in_long_form():
+@pytest.mark.parametrize("heading", ["weight", "cost", "delay"])
+def test_a_matrix_in_long_form(heading):
     graph = nx.cycle_graph(8)
-    melted = pd.DataFrame(costs(graph, 999)).reset_index().melt("index")
+    melted = pd.DataFrame(costs(graph, 999)).reset_index().melt("index", value_name=heading)
+    melted.columns = ["source", "target", heading]
     with pytest.warns(MabnetWarning, match="no_link=999"):
         read_graph(melted)
     assert_is(read_graph(melted, no_link=999), graph)

@@ -47,6 +47,7 @@ MAY_BE_EDGES = {
     "counts of nodes and edges": "9 6\n" + lines("{} {}", RING),
     "list of nodes": lines("{} {}", [(k, 50 * k + 70) for k in range(6)] + RING),
     "two kinds of node": "1 2 5 1200000000\n2 3 1 1200000007\n3 1 4 1200000009",
+    "the first two were taken": "1 100 2\n1 101 3\n2 100 3\n2 101 3\n3 100 2",
     "both directed and undirected": "# Directed\n# now undirected\n1 2\n2 3",
 }
 
@@ -65,11 +66,14 @@ def test_a_table_that_may_be_edges_is_read_with_a_warning(doubt, saved):
 SITES = lines("{} {} {}", [(k, 900 + 71 * k * k, 5000 - 313 * k) for k in range(6)])
 LINKS = lines("{} {} 40", RING)
 TOWNS = [(f"{PEOPLE[a]},+NY{a}", f"{PEOPLE[b]},+NY{b}") for a, b in RING]
+IN_ORDER = sorted(map(sorted, RING))
 MENDED = {
     "nodes and then links": SITES + LINKS,
     "the same below their counts": f"6 6\n{SITES}{LINKS}",
     "commas in names": lines("{} {} 4", TOWNS),
     "a count above weighted edges": f"12 1\n{LINKS}",
+    "numbered edges": lines("{} {} {}", [(k + 1, *edge) for k, edge in enumerate(IN_ORDER)]),
+    "a heading with spaces": "EDGES (from-node to-node length a b):\n" + lines("{} {} 3 0", RING),
     "an incidence table": ",x,y,z\na,1,1,0\nb,0,1,1\nc,1,0,1",
 }
 
@@ -87,6 +91,8 @@ BEYOND_HELP = {
     "table of nodes": "Id,Label\nOak-Hill,Oak Hill\nYew,Yew\nMortimer,Mortimer\nElm-Moor,Elm Moor",
     "more than one delimiter": lines("{},{} 1 0", [(PEOPLE[a], PEOPLE[b]) for a, b in RING]),
     "which two columns": "C1,flu,14\nC1,flu,16\nC2,gout,14\nC3,mumps,18",
+    "rows of several kinds": lines("gain {} {} -7.5", RING * 2)
+    + "noise 0 -104.6 4\nnoise 1 -99.8 4",
     "rows differ in length": "1 2 3\n1 4\n1 5 6 7\n1 2 8 9 9",
 }
 

@@ -21,6 +21,9 @@ LAYOUTS = [
     ("Our field\nnode;X (m);Y (m)\n", "{id};{x:.1f};{y:.1f}"),
     ("# id x y\n", "{id} {x:.1f} {y:.1f}"),
     ("25\n", "{id} {x:.1f} {y:.1f}"),
+    ("25\n", "{x:.1f} {y:.1f}"),
+    ("stop_id,stop_name,stop_lat,stop_lon\n", "{id},Stop {id},{x:.1f},{y:.1f}"),
+    ("NAME : field\nTYPE : TSP\nDIMENSION : 25\nNODE_COORD_SECTION\n", "{id} {x:.1f} {y:.1f}"),
 ]
 
 
@@ -38,6 +41,13 @@ def test_positions_are_refused_and_a_radius_reads_them(top, form, saved):
         near = [(a, b) for a, b in pairs if math.dist(points[a], points[b]) <= 45.5]
         found = nx.convert_node_labels_to_integers(read_graph(file, radius=45.5))
         assert (len(found), sorted(found.edges)) == (25, near)
+
+
+def test_headings_that_spaces_split_name_no_coordinate(saved):
+    file = saved("CUST NO. XCOORD. YCOORD. DEMAND\n1 0 0 50\n2 3 4 0\n3 9 9 0", "nodes.txt")
+    with pytest.raises(MabnetError, match="columns='2,3'"):
+        read_graph(file, radius=5)
+    assert list(read_graph(file, radius=5, columns="2,3").edges) == [(1, 2)]
 
 
 def test_nodes_exactly_a_radius_apart_are_linked(saved):

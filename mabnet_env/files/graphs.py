@@ -172,6 +172,8 @@ def _try_answers(
             if is_blind_guess or not may_ask_again:
                 continue
             for later in _try_answers(source, tried, second, may_ask_again=False)[0]:
+                if "columns" in answer.options and "radius" in later.options:
+                    continue  # The columns cannot be both the ends and the coordinates.
                 # With another delimiter, the first question may never come up.
                 alone = _try_answers(source, options, Question("", [later]), may_ask_again=False)[0]
                 working += alone if later in OTHER_DELIMITERS and alone else [answer.joined(later)]

@@ -115,7 +115,7 @@ def _warn_of_words(found: Mapping[str, Column], free: Sequence[Column], words: W
     """The only column of numbers may be a dose or an age, beside an outcome in words."""
     value = found["value"]
     for column in free:
-        could_be_outcomes = column.kind is Kind.TEXT and 1 < len(column.values) <= 3
+        could_be_outcomes = column.kind is Kind.TEXT and 1 < len(column.values) <= 5
         is_likelier = words.are_in(column) or column.index > value.index
         is_free = column not in found.values()
         if is_free and could_be_outcomes and is_likelier and value.name != "value":

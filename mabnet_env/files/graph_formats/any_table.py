@@ -8,7 +8,7 @@ from mabnet_env.files.graph_formats.comments import settle_comments
 from mabnet_env.files.graph_formats.contacts import looks_like_contacts, read_contacts
 from mabnet_env.files.graph_formats.edge_list import read_edge_list, without_arrows
 from mabnet_env.files.graph_formats.ends import Pair, find_ends, is_known
-from mabnet_env.files.graph_formats.listing import Listing
+from mabnet_env.files.graph_formats.listing import Doubt, Listing
 from mabnet_env.files.graph_formats.matrix import read_matrix
 from mabnet_env.files.graph_formats.no_link import LinkRule
 from mabnet_env.files.graph_formats.options import Options
@@ -96,15 +96,25 @@ def _read_list(table: Table, options: Options, rule: LinkRule) -> tuple[str, Lis
         doubt = check_first_row(table)
     if is_open:
         check_widths(table)
-    listing = read_edge_list(table, _ends(table, options), options, rule)
-    listing.doubt = listing.doubt or doubt
+    ends, doubt_of_ends = _ends(table, options)
+    listing = read_edge_list(table, ends, options, rule)
+    listing.doubt = listing.doubt or doubt_of_ends or doubt
     return "edgelist", listing
 
 
-def _ends(table: Table, options: Options) -> Pair:
+def _ends(table: Table, options: Options) -> tuple[Pair, Doubt | None]:
     """If no two columns stand out as the ends, the table may not be one of edges at all."""
     try:
-        return find_ends(table, options.columns, bool(options.format))
-    except Question as question:
-        others = as_two_kinds(table) or as_positions(table)
-        raise Question(question.reason, [*question.answers, *others]) from None
+        return find_ends(table, options.columns, bool(options.format)), None
+    except Question as unsure:
+        answers = [*unsure.answers, *(as_two_kinds(table) or as_positions(table))]
+        question = Question(unsure.reason, answers)
+    # By custom a list without a header is `source target weight`, so that reading is not refused.
+    weights = table.columns[2:]
+    is_customary = not table.header and all(column.is_numeric for column in weights)
+    if is_customary and any(answer.options == {"columns": "1,2"} for answer in answers):
+        first, second = table.columns[:2]
+        if not first.could_be_unix_times:
+            question = Question(f"{question.reason}, so the first two were taken", answers)
+            return (first, second), Doubt(question, could_be_edges=True)
+    raise question

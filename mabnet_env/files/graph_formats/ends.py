@@ -61,7 +61,7 @@ def find_ends(table: Table, columns: object, stated: bool) -> Pair:
     if found := assign(candidates, (SOURCE, TARGET), {}, able.__contains__):
         ends = found[SOURCE.name], found[TARGET.name]
         # Under a header of another width, the headings may stand above the wrong columns.
-        if table.has_split_headings and shared(ends) < shared((usable[0], usable[1])):
+        if table.has_split_headings and _are_as_likely((usable[0], usable[1]), ends):
             raise table.doubt(SPLIT_HEADINGS, answers=likely_ends(table, usable))
         if stated or table.width in (0, len(table.columns)) or not rival_of(ends, usable):
             return ends
@@ -103,7 +103,7 @@ def _could_be_ends(table: Table, columns: Sequence[Column]) -> list[Column]:
         return []
     rival = rival_of(first, columns)
     is_unrivalled = not rival or _number_the_nodes(first, rival)
-    if len(span) == 2 and is_unrivalled:
+    if (len(span) == 2 and is_unrivalled) or KIN.among(first[1:]):
         return list(first)
     rivals = set(_NODE_KINDS)
     if kinds == {Kind.TEXT}:
@@ -127,6 +127,10 @@ def _is_naming(pair: Pair, width: int) -> bool:
 
 def _rows(pair: Pair) -> Iterator[tuple[str, str]]:
     return zip(pair[0].cells, pair[1].cells, strict=True)
+
+
+def _are_as_likely(pair: Pair, ends: Pair) -> bool:
+    return pair != ends and _is_simple(pair) and shared(pair) >= shared(ends) / 2
 
 
 def _is_simple(pair: Pair) -> bool:
@@ -193,7 +197,8 @@ def likely_ends(table: Table, usable: Sequence[Column]) -> list[Answer]:
     first = (usable[0], usable[1])
     best = rival_of(first, usable) or max(_alike(usable), key=shared, default=None)
     pairs = [best] if best and shared(best) and not has_loops(best) else []
-    is_contested = bool(pairs) and _is_simple(pairs[0]) and not table.is_named
+    says_little = first[0].counts_rows or not table.is_named
+    is_contested = bool(pairs) and _is_simple(pairs[0]) and says_little
     could_be_first = first[0].repeats or shared(first) >= 0.25
     if could_be_first and _is_simple(first) and not (is_contested or first in pairs):
         pairs.append(first)

@@ -76,7 +76,9 @@ class _Edges:
         # A node may be called -1, and several may be called 1.1, 1.2 and so on.
         pattern = r"-\d+|\d+\.\d+" if len(odd) > 1 else r"-\d+"
         could_be_an_id = re.fullmatch(pattern, odd[0]) is not None
-        return Doubt(self._table.doubt(reason, row), could_be_an_id, is_about_columns=False)
+        answers = as_positions(self._table) if len(self._table.columns) == 2 and odd[1:] else []
+        question = self._table.doubt(reason, row, answers)
+        return Doubt(question, could_be_an_id, is_about_columns=False)
 
     def sections(self) -> Doubt | None:
         """An end that holds numbers in one part of the table and words in another."""

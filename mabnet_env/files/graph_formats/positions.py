@@ -55,7 +55,7 @@ def holds_positions(table: Table) -> bool:
 def as_positions(table: Table) -> list[Answer]:
     """The answer that reads it as positions, with a radius to begin with, if it can be so read."""
     axes = _headed_axes(table) or _axes_by_kind(table)[:2]
-    rows = [row for row in table.sample if len(row.cells) > 1]  # Without a count of the nodes.
+    rows = _placed(table)
     try:
         radius = _connecting_radius(_points(rows, axes)) if len(axes) > 1 else None
     except MabnetError:
@@ -75,7 +75,7 @@ def read_positions(table: Table, columns: object, radius: float) -> Listing:
 
     reach = real("radius", radius) * _ROUNDING
     axes = _axes(table, columns)
-    rows = [row for row in table.sample if row.cells != ["EOF"]]
+    rows = _placed(table)
     names = _names(table, rows, axes)
     points = _points(rows, axes)
     tree = KDTree(points)
@@ -90,6 +90,16 @@ def read_positions(table: Table, columns: object, radius: float) -> Listing:
         f"linked nodes at most {radius:g} apart in {_listed(table, axes)}, which span {extent}"
     )
     return listing
+
+
+def _placed(table: Table) -> list[Row]:
+    """The rows of nodes, without a count or `KEY : value` above them, or EOF below."""
+
+    def is_preamble(row: Row) -> bool:
+        return len(row.cells) == 1 or ":" in (row.cells[0][-1:], row.cells[1])
+
+    rows = itertools.dropwhile(is_preamble, table.sample)
+    return [row for row in rows if row.cells != ["EOF"]] or table.sample
 
 
 def _listed(table: Table, axes: Sequence[Column]) -> str:

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Gradescope runs this once, to build its image. mabnet needs Python 3.11 or later.
+# Gradescope runs this once, to build its image. mabnet needs Python 3.11 to 3.14.
 set -euo pipefail
 apt-get update
 apt-get install --yes python3.11-venv
