@@ -79,3 +79,8 @@ def test_the_command_names_its_flag(mabnet, saved):
     assert "--arms-pays" in mabnet(*job)[2]
     printed = mabnet(*job, "--arms-pays", "stroke", "--arms-pays", "died")[1]
     assert "best is dummy at 0.75" in printed
+
+
+def test_arms_that_differ_only_in_case_draw_a_warning(saved):
+    with pytest.warns(MabnetWarning, match="'drug' and 'Drug', so they are two arms"):
+        read_arms(saved(log("group,outcome") + "\nDrug,died", "trial.csv"), pays="died")

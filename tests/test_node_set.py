@@ -128,3 +128,9 @@ def test_what_the_first_release_read_rightly_is_read_again(text, saved):
     rows = [re.split("[ ,]", line)[:2] for line in text.splitlines()]
     expected = {frozenset(row) for row in rows if row[1][0].isdigit()}
     assert edges_of(read_graph(saved(text, "g.txt"))) == expected
+
+
+@pytest.mark.parametrize(("last", "cause"), [("Total,1,2,1", "totals row"), ("```", "line 4")])
+def test_a_footer_is_no_node_of_an_incidence_table(last, cause, saved):
+    with pytest.raises(MabnetError, match=cause):
+        read_graph(saved(f",x,y,z\na,1,1,0\nb,0,1,1\n{last}", "g.csv"), bipartite=True)

@@ -69,6 +69,8 @@ def test_a_third_coordinate_is_used_if_it_is_named_and_asked_about_if_not(saved)
         ("id,x,y\na,0,0\nb,1,1", -1, "radius must be"),
         ("id,x,y\na,0,0\nb,1,1\na,2,2", 1, "line 4: 'a' has a second position"),
         ("id,x,y\na,0,0\nb,,1\nc,2,2", 1, "line 3.*empty"),
+        ("id,x,y\na,0,0\nb,1,1\nTotal,1,1", 1, "line 4.*totals row"),
+        ("id,x\n1,0\n2,5\n3,1", 1, "only one of its columns"),
         ("from,to\n1,2\n2,3", 1, "this is not one"),
         ("*Vertices 2", 1, "not pajek"),
     ],

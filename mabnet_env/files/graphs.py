@@ -17,7 +17,7 @@ from mabnet_env.files.graph_formats.arrays import is_array, read_array
 from mabnet_env.files.graph_formats.gexf import read_gexf
 from mabnet_env.files.graph_formats.gml import read_gml
 from mabnet_env.files.graph_formats.graphml import read_graphml
-from mabnet_env.files.graph_formats.listing import TWINS, Listing
+from mabnet_env.files.graph_formats.listing import Listing
 from mabnet_env.files.graph_formats.matrix_market import read_matrix_market
 from mabnet_env.files.graph_formats.no_link import LinkRule
 from mabnet_env.files.graph_formats.node_link import read_node_link
@@ -27,6 +27,7 @@ from mabnet_env.files.graph_formats.sif import read_sif
 from mabnet_env.files.questions import USE_A_DATAFRAME, Answer, Question
 from mabnet_env.files.source import Source, opened
 from mabnet_env.files.tables.delimited import OTHER_DELIMITERS
+from mabnet_env.files.twins import TWINS
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -1,5 +1,6 @@
 """Rewards that are written as words: `y` and `n`, or outcomes of which the user names some."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -66,7 +67,7 @@ def _ask_what_pays(column: Column, cells: Sequence[str]) -> None:
 
 
 def _plain(word: str) -> str:
-    return word.strip().casefold()
+    return unicodedata.normalize("NFKC", word).strip().casefold().rstrip(".")
 
 
 def _listed(words: Sequence[str]) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mabnet_env.core.checks import flag, real
-from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.files import log_shapes
 from mabnet_env.files.log_values import Cells, from_columns, from_counts, from_values
 from mabnet_env.files.log_words import Words
@@ -17,6 +17,7 @@ from mabnet_env.files.tables.columns import find, listed, plain_name
 from mabnet_env.files.tables.delimited import Delimited, Row
 from mabnet_env.files.tables.numbers import is_number
 from mabnet_env.files.tables.table import Table
+from mabnet_env.files.twins import note_on_twins
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -119,6 +120,9 @@ def read_arms(
             shape += f" ({', '.join(f'{role}: {column}' for role, column in roles.items())})"
         if words.are_given:
             source.notes.append(words.summary())
+    if twins := note_on_twins(names):
+        source.notes.append(twins)
+        warn(f"{source.name}: {twins}, so they are two arms")
     best = int(means.argmax())
     facts = f"{len(names):,} arms from {shape}; best is {names[best]} at {means[best]:.4g}"
     return RewardLog(names, means, samples, "; ".join([f"{source.name}: {facts}", *source.notes]))

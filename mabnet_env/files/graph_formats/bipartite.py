@@ -9,7 +9,7 @@ from mabnet_env.files.graph_formats.listing import Listing, from_names
 from mabnet_env.files.graph_formats.no_link import LinkRule, read_entry
 from mabnet_env.files.graph_formats.options import Options
 from mabnet_env.files.questions import Answer
-from mabnet_env.files.tables.columns import Column, Kind, Role
+from mabnet_env.files.tables.columns import Column, Kind, Role, is_total
 from mabnet_env.files.tables.numbers import in_order
 from mabnet_env.files.tables.table import Table
 
@@ -68,7 +68,8 @@ def incidence_columns(table: Table) -> list[Column]:
     columns = others if has_names else table.columns
     if len(columns) < (2 if first.kind is Kind.TEXT else 3) or are_named(table.columns):
         return []
-    entries = [read_entry(cell) for column in columns for cell in column.cells]
+    rows = [row for row in table.sample if not is_total(row.cells[0])]
+    entries = [read_entry(column.of(row)) for column in columns for row in rows]
     if None in entries:
         return []
     is_binary = set(entries) == {0, 1}
@@ -86,6 +87,11 @@ def read_incidence(table: Table, columns: Sequence[Column], rule: LinkRule) -> L
     right = [column.heading or str(number) for number, column in enumerate(columns, 1)]
     if len(set(left)) < len(left) or len(set(right)) < len(right):
         raise table.doubt("two of its rows, or two of its columns, have the same name")
+    if is_total(left[-1]) or is_total(right[-1]):
+        raise table.error("it ends in a totals row or column; remove that")
+    for row in table.sample:
+        if len(row.cells) == 1 and not row.is_open:
+            raise table.error("it is not a row of the matrix; remove it", row)
     entries = [
         (row, height + number, read_entry(cell) or 0.0)
         for number, column in enumerate(columns)

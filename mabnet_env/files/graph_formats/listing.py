@@ -1,6 +1,5 @@
 """What every graph reader returns, before loops and repeats are dropped."""
 
-import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -8,9 +7,9 @@ from typing import NamedTuple, TypeVar
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.files.questions import Question
 from mabnet_env.files.tables.numbers import in_order
+from mabnet_env.files.twins import note_on_twins
 
 T = TypeVar("T")
-TWINS = "kept apart names that differ only in case or form"
 
 
 class Doubt(NamedTuple):
@@ -70,13 +69,8 @@ def from_names(names: Sequence[str], edges: Iterable[tuple[str, str]]) -> Listin
     """Nodes in the order given, unless all are whole numbers, which are sorted."""
     nodes, ids = in_order(names)
     listing = Listing({node: str(node) for node in nodes}, [(ids[a], ids[b]) for a, b in edges])
-    alike: dict[str, str] = {}
-    for name in names:
-        twin = alike.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
-        if twin != name:
-            pair = f"{show(twin)} and {show(name)}"
-            listing.notes.append(f"{TWINS}, as {pair}")
-            break
+    if twins := note_on_twins(names):
+        listing.notes.append(twins)
     return listing
 
 

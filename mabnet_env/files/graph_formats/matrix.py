@@ -54,8 +54,9 @@ def _labelled(rows: Sequence[Row], rule: LinkRule) -> Listing | None:
     is_numeric = header.cells[0] and None not in map(read_entry, header.cells)
     if sorted(above) != sorted(keys) or is_numeric:
         return None
-    if header.cells[0] and len(set(beside)) < len(beside):
-        return None  # A word among the entries, and no names.
+    could_be_entries = header.cells[0] or all(map(is_number, beside))
+    if could_be_entries and len(set(beside)) < len(beside):
+        return None  # A symmetric matrix has the same entries above and beside it, too.
     if len(body) < 3 and header.cells[0] and len(header.cells) > len(body):
         return None  # Too small to tell from a weighted edge list.
     if is_total(beside[-1]):

@@ -13,7 +13,7 @@ from mabnet_env.core.limits import require_memory
 from mabnet_env.files.graph_formats.ends import are_named, could_be_nodes, shared
 from mabnet_env.files.graph_formats.listing import Listing, from_names
 from mabnet_env.files.questions import Answer
-from mabnet_env.files.tables.columns import Column, Kind, Role, find, listed
+from mabnet_env.files.tables.columns import Column, Kind, Role, find, is_total, listed
 from mabnet_env.files.tables.delimited import Row
 from mabnet_env.files.tables.numbers import read_column
 from mabnet_env.files.tables.table import Table
@@ -143,6 +143,8 @@ def _axes(table: Table, columns: object) -> list[Column]:
     if axes := _headed_axes(table):
         return axes
     axes = _axes_by_kind(table)
+    if len(axes) == 2 and is_coordinate(axes[0].heading) != is_coordinate(axes[1].heading):
+        raise table.error("only one of its columns holds a coordinate; name both with columns=...")
     if len(axes) > 2:
         answers = [
             Answer(f"the positions have {count} coordinates", {"columns": _by_number(axes[:count])})
@@ -167,6 +169,8 @@ def _names(table: Table, rows: Sequence[Row], axes: Sequence[Column]) -> list[st
         if not (name := ids.of(row)) or name in seen:
             problem = f"{show(name)} has a second position" if name else "the node has no id"
             raise MabnetError(f"line {row.line}: {problem}; give each node one row, with its id")
+        if is_total(name):
+            raise table.error("it looks like a totals row; remove it", row)
         seen.add(name)
     return list(map(ids.of, rows))
 

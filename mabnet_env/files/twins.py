@@ -1,0 +1,19 @@
+"""Names that differ only in case or form, which are more often a slip than two things."""
+
+import unicodedata
+from collections.abc import Iterable
+
+from mabnet_env.core.errors import show
+
+TWINS = "kept apart names that differ only in case or form"
+
+
+def note_on_twins(names: Iterable[str]) -> str | None:
+    """A remark on the first two such names, if there are any."""
+    first_spelling: dict[str, str] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        twin = first_spelling.setdefault(plain, name)
+        if twin != name:
+            return f"{TWINS}, as {show(twin)} and {show(name)}"
+    return None
