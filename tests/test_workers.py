@@ -157,4 +157,4 @@ def test_the_time_limit_stops_a_constructor_and_a_file(write, monkeypatch):
 
 def test_the_time_limit_stops_a_policy_that_compiles_in_every_round():
     with pytest.raises(PolicyError, match="passed its time limit"):
-        evaluate(compiles_in_every_round, time_limit=0.5, **SETTING | {"max_cycles": 300})
+        evaluate(compiles_in_every_round, time_limit=1, **SETTING)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.files.graphs import FORMATS
+from mabnet_env.files.graph_formats.any_format import FORMATS
 from mabnet_env.problem.schedules import NAMED
 
 

@@ -1,14 +1,9 @@
-"""Errors that ask the user how to read a file, and doubts about a reading that was made."""
+"""Errors that ask the user how to read a file, with the answers that could settle them."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from mabnet_env.core.errors import MabnetError
-
-USE_A_DATAFRAME = (
-    "no option makes a plausible graph of it, so correct the file, or load it with pandas and "
-    "pass a DataFrame with the columns source and target"
-)
 
 
 class Answer(NamedTuple):
@@ -16,9 +11,6 @@ class Answer(NamedTuple):
 
     condition: str
     options: dict[str, Any]
-
-    def joined(self, other: "Answer") -> "Answer":
-        return Answer(f"{self.condition} and {other.condition}", self.options | other.options)
 
     def __str__(self) -> str:
         options = ", ".join(f"{name}={value!r}" for name, value in self.options.items())

@@ -119,11 +119,13 @@ def _linking_rows(
     values = np.array([1.0 if entry is None else entry for entry in entries])
     if not values.any():
         return links
-    index = {name: number for number, name in enumerate(names)}
-    sources, targets = (np.array([index[end.of(row)] for row in links]) for end in ends)
-    lower, higher = np.minimum(sources, targets), np.maximum(sources, targets)
-    pairs = len(np.unique((lower * len(names) + higher)[lower < higher]))
-    is_matrix = pairs == math.comb(len(names), 2) > 1
+    all_pairs = math.comb(len(names), 2)
+    is_matrix = False
+    if 1 < all_pairs <= len(links):
+        index = {name: number for number, name in enumerate(names)}
+        sources, targets = (np.array([index[end.of(row)] for row in links]) for end in ends)
+        lower, higher = np.minimum(sources, targets), np.maximum(sources, targets)
+        is_matrix = len(np.unique((lower * len(names) + higher)[lower < higher])) == all_pairs
     zeros = int((values == 0).sum()) if is_weight else 0
     if zeros:
         fate = "dropped, as every pair is listed" if is_matrix else "kept"

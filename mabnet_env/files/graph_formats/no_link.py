@@ -133,12 +133,12 @@ def _text(entry: float) -> str:
 
 def _share_filled(size: int, rows: np.ndarray, columns: np.ndarray) -> float:
     """The share of all pairs that have an entry. A triangle holds each pair only once."""
-    pairs = math.comb(size, 2)
-    if not pairs or 2 * len(rows) < pairs:  # It is far from full, which is quick to see.
-        return 0.0
     is_triangle = (rows < columns).all() or (rows > columns).all()
-    filled = len(np.unique(rows.astype(np.int64) * size + columns))
-    return filled / (pairs if is_triangle else 2 * pairs)
+    places = math.comb(size, 2) * (1 if is_triangle else 2)
+    if not len(rows) or len(rows) < _NEARLY_ALL * places:  # There is no need to look for repeats.
+        return 0.0
+    taken = np.sort(rows.astype(np.int64) * size + columns)
+    return float(1 + np.count_nonzero(np.diff(taken))) / places
 
 
 def _evident_mark(values: np.ndarray, is_full: bool) -> float | None:

@@ -82,7 +82,7 @@ class _Edges:
 
     def sections(self) -> Doubt | None:
         """An end that holds numbers in one part of the table and words in another."""
-        if len(self._table.columns) < 3:
+        if len(self._table.columns) < 3 or all(name.isdecimal() for name in self._names):
             return None
         for names in (self._sources, self._targets):
             is_numeric = {name: is_number(name) for name in set(names)}
@@ -96,7 +96,7 @@ class _Edges:
 
     def unsplit_cells(self) -> Doubt | None:
         """One end holds the other's names with more beside them, so the delimiter is wrong."""
-        if self._is_one_piece or shared(self._ends):
+        if shared(self._ends) or self._is_one_piece:
             return None
         sources = set(self._sources)
         holding = [
@@ -113,9 +113,10 @@ class _Edges:
         """A few words that say what kind of row each is, before a number that comes up again."""
         first, second = self._ends
         has_few_words = first.kind is Kind.TEXT and 1 < len(first.values) <= 3
-        different = len(set(zip(self._sources, self._targets, strict=True)))
         is_wide = len(self._table.columns) > 3 and not self._table.is_named
-        if not (has_few_words and second.is_numeric and is_wide and different < len(self._rows)):
+        if not (has_few_words and second.is_numeric and is_wide):
+            return None
+        if len(set(zip(self._sources, self._targets, strict=True))) == len(self._rows):
             return None
         reason = f"its first word marks rows of several kinds: {', '.join(map(show, first.values))}"
         return Doubt(self._table.doubt(reason), could_be_edges=False)
