@@ -188,7 +188,7 @@ CASES = {
         for setting in ("paper", "rough", "directed")
         if not (setting == "directed" and spec in UNDIRECTED_ONLY_OF_0_2)
     },
-    **{f"{spec} in a loop": partial(shared_by_all_agents, spec) for spec in SPECS_OF_0_2},
+    **{f"{spec} for all agents": partial(shared_by_all_agents, spec) for spec in SPECS_OF_0_2},
     **{
         f"{spec} in {setting}": partial(benchmarked, spec, setting)
         for spec in [*SPECS, *ARGUMENTS_OF_0_2]
