@@ -190,6 +190,7 @@ def test_a_notebook_that_was_exported_as_a_script(folder):
     assert "Is it `Learner`?" in results["tests"][2]["output"]
 
 
+@pytest.mark.slow
 def test_a_class(mabnet):
     weights = Path(__file__).parents[1] / "policies" / "weights"
     for name in ("best/deep/.ipynb_checkpoints", "=next", "empty"):

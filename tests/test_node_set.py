@@ -122,6 +122,7 @@ def test_columns_that_the_user_names_must_hold_nodes_in_every_row(saved):
         "start,end,km\n2,1,7\n3,1,7\n4,1,9\n5,1,7",
         "hub 1\nhub 2\n2 3\n3 4",
         "1.1 1.2\n1.1 1.3\n1.1 1.4",
+        "x,y\n1.1,1.2\n1.2,1.3\n1.3,2.1\n2.1,2.2",
     ],
 )
 def test_what_the_first_release_read_rightly_is_read_again(text, saved):

@@ -172,6 +172,7 @@ def test_saving_from_python_respects_the_lock(monkeypatch):
 
 
 @posix_only
+@pytest.mark.slow
 def test_on_a_dask_cluster(mabnet, command, folder, monkeypatch):
     distributed = pytest.importorskip("distributed")
     (elsewhere := folder / "elsewhere").mkdir()

@@ -42,9 +42,11 @@ def find_held(
     seen = {id(policy): policy}  # Keeping each object alive keeps its id its own.
     while waiting and len(seen) < _MOST_OBJECTS:
         place, value = waiting.popleft()
-        parts = [(place + step, part) for step, part in _parts(value)]
-        if with_globals:
-            parts += _shared_parts(value)
+        parts: list[tuple[str, Any]] = []
+        with suppress(Exception):  # An object that cannot be looked into must not fail its policy.
+            parts += ((place + step, part) for step, part in _parts(value))
+            if with_globals:
+                parts += _shared_parts(value)
         for inner_place, part in parts:
             if issubclass(type(part), _PLAIN) or id(part) in seen:
                 continue
@@ -56,7 +58,7 @@ def find_held(
 
 
 def _parts(value: Any) -> Parts:
-    """What an object holds, each with the step that leads to it. None of the user's code runs."""
+    """What an object holds, each with the step that leads to it. No property is read."""
     kind = type(value)
     if issubclass(kind, type):
         return
@@ -113,7 +115,8 @@ def _shared_parts(value: Any) -> Parts:
 
 def _is_users_class(cls: type) -> bool:
     """A notebook's module has no file, and a worker may lack the module altogether."""
-    if cls.__module__.partition(".")[0] in sys.stdlib_module_names - {"__main__"}:
+    module = str(cls.__module__)  # For some of Cython's classes it is not text.
+    if module.partition(".")[0] in sys.stdlib_module_names - {"__main__"}:
         return False
-    file = getattr(sys.modules.get(cls.__module__), "__file__", None)
+    file = getattr(sys.modules.get(module), "__file__", None)
     return file is None or is_users_file(file)

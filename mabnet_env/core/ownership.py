@@ -1,6 +1,7 @@
 """Tells the user's code from mabnet's own and from installed libraries."""
 
 import functools
+import glob
 import os
 import sys
 import traceback
@@ -23,7 +24,17 @@ def is_library_file(file: str) -> bool:
     path = Path(file)
     if path.name.startswith(("<frozen", "<dynamic", "<string")):
         return True
-    return path.is_relative_to(_STANDARD_LIBRARY) or not _INSTALL_FOLDERS.isdisjoint(path.parts)
+    if path.is_relative_to(_STANDARD_LIBRARY) or not _INSTALL_FOLDERS.isdisjoint(path.parts):
+        return True
+    return any(map(_is_installed_package, path.parents))
+
+
+@functools.cache
+def _is_installed_package(folder: Path) -> bool:
+    """`pip install --target` puts a package anywhere, with its record beside it."""
+    if not os.path.isfile(folder / "__init__.py"):
+        return False
+    return any(folder.parent.glob(f"{glob.escape(folder.name)}-*.dist-info"))
 
 
 @functools.cache

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from mabnet_env.core.checks import real
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.limits import require_memory
-from mabnet_env.files.graph_formats.ends import are_named, could_be_nodes, shared
+from mabnet_env.files.graph_formats.ends import Pair, are_named, could_be_nodes, is_known, shared
 from mabnet_env.files.graph_formats.listing import Listing, from_names
 from mabnet_env.files.questions import Answer
 from mabnet_env.files.tables.columns import Column, Kind, Role, find, is_total, listed
@@ -41,15 +41,22 @@ def holds_positions(table: Table) -> bool:
         if len(others) > 1 and shared((others[0], others[1])):  # Edges, each with a place.
             return False
         has_ids = any(not each.repeats and each.index < axes[0].index for each in others)
-        return has_ids or any(axis.kind is Kind.FRACTION for axis in axes)
+        has_fractions = any(axis.kind is Kind.FRACTION for axis in axes)
+        return has_ids or (has_fractions and _are_scattered((axes[0], axes[1])))
     axes = _axes_by_kind(table)[:2]
     if [axis.kind for axis in axes] != [Kind.FRACTION] * 2:
         return False
+    if all(is_known(axis.heading) for axis in axes):  # Such as start and end, or two weights.
+        return False
     has_ids = axes[0] is not _filled(table)[0]
-    # Nodes may be called 1.1 and 1.2, but then they come up in more than the odd row.
-    pair = (axes[0], axes[1])
-    are_scattered = shared(pair) < 0.25 and all(2 * len(a.values) > len(a.cells) for a in pair)
-    return has_ids or are_scattered or not could_be_nodes(pair)
+    return has_ids or _are_scattered((axes[0], axes[1]))
+
+
+def _are_scattered(pair: Pair) -> bool:
+    """Nodes may be called 1.1 and 1.2, but then their names recur, as coordinates seldom do."""
+    different = len(pair[0].values | pair[1].values)
+    rows = len(pair[0].cells)
+    return not could_be_nodes(pair) or (rows > 3 and different > 1.5 * rows)
 
 
 def as_positions(table: Table) -> list[Answer]:
