@@ -81,17 +81,21 @@ def _unseeded_places(policy: T, build: Callable[[Streams], T], streams: Streams)
     Two more instances show that. A source that follows the streams, as one made from a `seed`
     argument does, is the same in a twin and differs in a stranger. It keeps its draws.
     """
-    if not find_held(policy, _is_source):
+    sources = find_held(policy, _is_source)
+    if not sources:
         return set()
     other_streams = Streams(branch(np.uint64(0), streams.states))
     in_stranger = find_held(build(other_streams), _is_source)
     in_twin = find_held(build(Streams(streams.states.copy())), _is_source)
     unseeded = set()
-    for place, source in find_held(policy, _is_source).items():
+    for place, source in sources.items():
         twin = in_twin.get(place)
         if twin is source:  # All instances share it, so it cannot follow any one of them.
             continue
-        if not (_state(source) == _state(twin) != _state(in_stranger.get(place))):
+        state = _state(source)
+        is_same_in_twin = state == _state(twin)
+        differs_in_stranger = state != _state(in_stranger.get(place))
+        if not (is_same_in_twin and differs_in_stranger):
             unseeded.add(place)
     return unseeded
 

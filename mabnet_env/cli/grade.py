@@ -15,13 +15,12 @@ from mabnet_env.course.supervision import Supervisor
 from mabnet_env.presentation.csv_export import write_csv
 from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.presentation.terminal import Table, say, say_all
-from mabnet_env.results.outputs import refuse_to_replace
+from mabnet_env.results.outputs import WAY_OUT, refuse_to_replace
 from mabnet_env.running.workers import MAX_WORKERS
 from mabnet_env.statistics.estimates import Estimate
 
 HELP = "mark a lab of the course; this runs the submitted code, and is not a sandbox"
 _RESULTS = "results.json"
-_WAY_OUT = "choose another --out, or pass --overwrite"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -91,8 +90,8 @@ def _grade_class(
         raise MabnetError(f"{folder} holds no .py file, notebook or folder")
     if not arguments.overwrite:
         if (out / "grades.csv").exists():  # Even our own is kept, since it may have been edited.
-            raise MabnetError(f"{out} holds grades; {_WAY_OUT}")
-        refuse_to_replace([out / "leaderboard.csv"], _WAY_OUT)
+            raise MabnetError(f"{out} holds grades; {WAY_OUT}")
+        refuse_to_replace([out / "leaderboard.csv"])
         _refuse_foreign_results([out / "feedback" / path.name for path in paths])
     graded = {}
     with (
@@ -118,7 +117,7 @@ def _grade_class(
 def _refuse_foreign_results(folders: list[Path]) -> None:
     """Marking again replaces the earlier marks, but no other file of their name."""
     files = [folder / _RESULTS for folder in folders]
-    refuse_to_replace([file for file in files if not _holds_marks(file)], _WAY_OUT)
+    refuse_to_replace([file for file in files if not _holds_marks(file)])
 
 
 def _holds_marks(file: Path) -> bool:

@@ -31,7 +31,7 @@ def execute(arguments: argparse.Namespace) -> int:
         if not arguments.overwrite:
             existing = [file for file in (page, *tables) if file.is_file()]
             others = [file for file in existing if not looks_like_ours(file)]
-            refuse_to_replace(others, "choose another --out, or pass --overwrite")
+            refuse_to_replace(others)
         comparison.report(page)
         if writes_there:
             export_csv(comparison, folder)

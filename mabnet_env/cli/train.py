@@ -12,7 +12,7 @@ from mabnet_env.core.locking import locked
 from mabnet_env.presentation.csv_export import write_csv
 from mabnet_env.presentation.progress import ProgressBar
 from mabnet_env.presentation.terminal import quoted, say, say_error
-from mabnet_env.results.outputs import refuse_to_replace
+from mabnet_env.results.outputs import WAY_OUT, refuse_to_replace
 from mabnet_env.statistics.estimates import Estimate
 
 HELP = "train a learned baseline on random graphs and arms (needs the learn extra)"
@@ -82,7 +82,6 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _check_is_free(folder: Path) -> None:
-    way_out = "choose another --out, or pass --overwrite"
     if (folder / "weights.npz").exists() or (folder / "model.zip").exists():
-        raise MabnetError(f"{folder} holds a model; {way_out}")
-    refuse_to_replace([folder / "learning_curve.csv", folder / "learning_curve.png"], way_out)
+        raise MabnetError(f"{folder} holds a model; {WAY_OUT}")
+    refuse_to_replace([folder / "learning_curve.csv", folder / "learning_curve.png"])

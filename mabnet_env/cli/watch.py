@@ -6,6 +6,7 @@ from pathlib import Path
 from mabnet_env.cli import jobs, scenario_flags
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.presentation.terminal import say
+from mabnet_env.results.outputs import WAY_OUT
 from mabnet_env.results.replay import is_gif
 from mabnet_env.running.experiment import Experiment
 from mabnet_env.running.pair import Pair
@@ -47,7 +48,7 @@ def execute(arguments: argparse.Namespace) -> int:
     is_gif(out)
     held = out.read_bytes() if out.is_file() and not arguments.overwrite else b""
     if held and MAKER.encode() not in held[:2000]:
-        raise MabnetError(f"{out} is not a replay; choose another --out, or pass --overwrite")
+        raise MabnetError(f"{out} is not a replay; {WAY_OUT}")
     with scenario_flags.in_their_terms(arguments):
         settings = scenario_flags.settings(arguments)
         document = {"name": "watch", "runs": 1, **settings, "policy": [{"spec": policy}]}

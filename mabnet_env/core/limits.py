@@ -3,7 +3,7 @@
 import functools
 from pathlib import Path
 
-from mabnet_env.core.errors import TooLarge
+from mabnet_env.core.errors import MabnetError, TooLarge
 
 MAX_AGENTS = 10_000_000
 MAX_ARMS = 100_000
@@ -14,6 +14,7 @@ MAX_NESTING = 50
 MAX_SPEC_LENGTH = 2_000_000
 MAX_PADDED_BYTES = 2**30  # Padded messages are built anew in every round.
 MAX_TRANSIT_BYTES = 2**35  # Keeps the places of all messages in transit below 2**32.
+_BYTES_PER_ARC = 80  # The peak while the arcs are sorted, weighted and given streams.
 
 
 @functools.cache
@@ -38,3 +39,12 @@ def require_memory(size: float, what: str, way_out: str, limit: float = float("i
             f"{what} would need {size / 2**30:,.1f} GiB, and the limit is "
             f"{limit / 2**30:,.1f} GiB; {way_out}"
         )
+
+
+def require_graph_fits(size: int, arcs: float) -> None:
+    if size < 1:
+        raise MabnetError("the graph is empty; it needs at least one node")
+    if size > MAX_AGENTS:
+        raise MabnetError(f"the graph has {size:,} nodes, and the limit is {MAX_AGENTS:,}")
+    what = f"a graph of {size:,} agents and {arcs:,.0f} one-way links"
+    require_memory(arcs * _BYTES_PER_ARC, what, "use fewer agents or a sparser graph")

@@ -1,12 +1,12 @@
 """Rewards that are written as words: `y` and `n`, or outcomes of which the user names some."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
 from mabnet_env.core.errors import MabnetError, show, unknown
 from mabnet_env.files.tables.columns import Column
 from mabnet_env.files.tables.numbers import MISSING, any_number
+from mabnet_env.files.twins import plain_spelling
 
 _Y_OR_N = {"y": "1", "n": "0"}
 _MISSING = MISSING - {"None"}  # As an outcome, it means that nothing happened.
@@ -67,7 +67,7 @@ def _ask_what_pays(column: Column, cells: Sequence[str]) -> None:
 
 
 def _plain(word: str) -> str:
-    return unicodedata.normalize("NFKC", word).strip().casefold().rstrip(".")
+    return plain_spelling(word.strip())
 
 
 def _listed(words: Sequence[str]) -> str:

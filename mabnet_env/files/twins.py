@@ -8,12 +8,16 @@ from mabnet_env.core.errors import show
 TWINS = "kept apart names that differ only in case or form"
 
 
+def plain_spelling(name: str) -> str:
+    """The name in lower case, in one Unicode form, and without a full stop at its end."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+
+
 def note_on_twins(names: Iterable[str]) -> str | None:
     """A remark on the first two such names, if there are any."""
     first_spelling: dict[str, str] = {}
     for name in names:
-        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-        twin = first_spelling.setdefault(plain, name)
+        twin = first_spelling.setdefault(plain_spelling(name), name)
         if twin != name:
             return f"{TWINS}, as {show(twin)} and {show(name)}"
     return None

@@ -10,8 +10,8 @@ import numpy as np
 
 from mabnet_env.core.checks import flag, real, whole
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.core.limits import MAX_AGENTS
-from mabnet_env.problem.network import Network, from_arcs, from_networkx, require_graph_fits
+from mabnet_env.core.limits import MAX_AGENTS, require_graph_fits
+from mabnet_env.problem.network import Network, from_arcs, from_networkx
 
 _MAX_DRAWS = 2000
 _MAX_DRAWN_SIZE = 10_000_000  # Nodes and arcs over all draws, so that giving up takes seconds.

@@ -10,13 +10,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from mabnet_env.core.errors import MabnetError, warn
-from mabnet_env.core.limits import MAX_AGENTS, require_memory
+from mabnet_env.core.limits import require_graph_fits
 from mabnet_env.files.graph_formats.arrays import links_of_array
 from mabnet_env.files.graph_formats.no_link import LinkRule
 from mabnet_env.files.questions import Question
 
 _OPTIONS = "options go in graph=read_graph(matrix, ...)"
-_BYTES_PER_ARC = 80  # The peak while the arcs are sorted, weighted and given streams.
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,15 +67,6 @@ class Network:
         graph.add_nodes_from((node, {"label": label}) for node, label in enumerate(labels))
         graph.add_edges_from(zip(self.senders.tolist(), self.receivers.tolist(), strict=True))
         return graph
-
-
-def require_graph_fits(size: int, arcs: float) -> None:
-    if size < 1:
-        raise MabnetError("the graph is empty; it needs at least one node")
-    if size > MAX_AGENTS:
-        raise MabnetError(f"the graph has {size:,} nodes, and the limit is {MAX_AGENTS:,}")
-    what = f"a graph of {size:,} agents and {arcs:,.0f} one-way links"
-    require_memory(arcs * _BYTES_PER_ARC, what, "use fewer agents or a sparser graph")
 
 
 def from_arcs(

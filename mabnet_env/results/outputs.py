@@ -10,6 +10,7 @@ from mabnet_env.presentation.plot_names import plot_names
 
 CONFIGURATION = "configuration.json"
 REPORT = "report.html"
+WAY_OUT = "choose another --out, or pass --overwrite"
 
 # What the start of such a file holds, in every release.
 _SIGNATURES = {
@@ -54,7 +55,7 @@ def looks_like_ours(path: Path) -> bool:
         return re.search(signature, file.read(_ENOUGH_BYTES)) is not None
 
 
-def refuse_to_replace(paths: Sequence[Path], way_out: str) -> None:
+def refuse_to_replace(paths: Sequence[Path], way_out: str = WAY_OUT) -> None:
     """Raise an error that names those of the files that exist, if any does."""
     if existing := [str(path) for path in paths if path.exists()]:
         raise MabnetError(f"this would replace {', '.join(existing)}; {way_out}")

@@ -7,12 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.core.limits import require_memory
+from mabnet_env.core.limits import require_graph_fits
 from mabnet_env.files.graph_formats.listing import Listing
 from mabnet_env.files.graph_formats.no_link import LinkRule
 from mabnet_env.files.graph_formats.options import Options
-
-_BYTES_PER_ENTRY = 80
 
 
 def is_array(value: object) -> bool:
@@ -26,8 +24,7 @@ def links_of_array(matrix: Any, rule: LinkRule) -> tuple[np.ndarray, np.ndarray]
     if matrix.dtype.kind not in "biuf":
         raise MabnetError(f"an adjacency matrix must hold real numbers, not {matrix.dtype}")
     count = matrix.count_nonzero() if sparse.issparse(matrix) else np.count_nonzero(matrix)
-    what = f"a graph of {matrix.shape[0]:,} agents and {count:,} one-way links"
-    require_memory(int(count) * _BYTES_PER_ENTRY, what, "use fewer agents or a sparser graph")
+    require_graph_fits(matrix.shape[0], int(count))
     if sparse.issparse(matrix):
         rows, columns, values = sparse.find(matrix)
     else:
@@ -44,8 +41,6 @@ def read_array(matrix: Any, options: Options) -> Listing:
             raise MabnetError(f"{name}=... is for a file or a DataFrame, and not for an array")
     rule = LinkRule(options.no_link)
     rows, columns = links_of_array(matrix, rule)
-    if not matrix.shape[0]:
-        raise MabnetError("the graph is empty; it needs at least one node")
     arcs = list(zip(rows.tolist(), columns.tolist(), strict=True))
     is_symmetric = set(arcs) == {(column, row) for row, column in arcs}
     labels: dict[Hashable, str] = {node: str(node) for node in range(matrix.shape[0])}
