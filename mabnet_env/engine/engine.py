@@ -146,7 +146,9 @@ class Engine:
 
         agents = np.arange(scenario.n_agents)
         streams = Streams.of(self.seed, self.runs, Purpose.PROTOCOL, agents)
-        self._facts = fixed_facts(protocol.knows, self.networks, self.post.links, scenario.rho2)
+        self._facts = fixed_facts(
+            protocol.knows, self.networks, self.post.links, scenario.rho2, scenario.max_cycles
+        )
         self._own = Own(self.bandits.history, streams, self._facts)
 
         # All entries should keep their widths. These are checked each round, as kernels read them.

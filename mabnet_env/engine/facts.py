@@ -1,4 +1,4 @@
-"""The facts about the network that a protocol may ask to be told."""
+"""The facts about the network and the run that a protocol may ask to be told."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,11 @@ _TOO_CLOSE_TO_1 = (
 
 
 def fixed_facts(
-    knows: Sequence[str], networks: Sequence[Network], links: Links, rho2: float | None
+    knows: Sequence[str],
+    networks: Sequence[Network],
+    links: Links,
+    rho2: float | None,
+    horizon: int,
 ) -> dict[str, np.ndarray]:
     """The facts in `knows` that hold for a whole run, each as (rows, 1).
 
@@ -39,6 +43,8 @@ def fixed_facts(
         facts["rho2"] = np.repeat(by_run, size)
     if "out-degree" in knows:
         facts["out-degree"] = np.bincount(links.senders, minlength=rows)
+    if "horizon" in knows:
+        facts["horizon"] = np.full(rows, horizon)
     return {fact: values[:, None].astype(np.float64) for fact, values in facts.items()}
 
 
@@ -59,11 +65,18 @@ def pool_samples(history: History, honest: np.ndarray) -> np.ndarray:
 
 
 def made_up_facts(
-    knows: Sequence[str], rows: int, n_agents: int, n_arms: int
+    knows: Sequence[str], rows: int, n_agents: int, n_arms: int, horizon: int
 ) -> dict[str, np.ndarray]:
-    """Facts for a protocol's rehearsal. Only N is true, since a width may depend on it."""
+    """Facts for a rehearsal. N and the horizon are true, as a width may depend on them."""
     ids = np.arange(rows) % n_agents
-    numbers = {"N": n_agents, "id": ids, "rho2": 0.5, "out-degree": 1, "listeners": 1}
+    numbers = {
+        "N": n_agents,
+        "horizon": horizon,
+        "id": ids,
+        "rho2": 0.5,
+        "out-degree": 1,
+        "listeners": 1,
+    }
     facts = {fact: np.full(rows, value, float)[:, None] for fact, value in numbers.items()}
     facts[ALL_SAMPLES] = np.ones((rows, 2 * n_arms))
     return {fact: values for fact, values in facts.items() if fact in knows}

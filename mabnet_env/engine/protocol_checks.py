@@ -29,6 +29,7 @@ _TWO_PAIRS = Wiring(
     own_weights=np.full(_ROWS, 0.5),
 )
 _ROUNDS = 4
+_USUAL_HORIZON = 10_000  # For a rehearsal outside any scenario, as when protocols are listed.
 
 
 def is_built_in(protocol: Protocol) -> bool:
@@ -90,7 +91,9 @@ def read_recipients(protocol: Protocol, entry: np.ndarray) -> np.ndarray:
     return recipients
 
 
-def check_protocol(protocol: Protocol, n_arms: int, n_agents: int, slots: int) -> dict[str, int]:
+def check_protocol(
+    protocol: Protocol, n_arms: int, n_agents: int, slots: int, horizon: int = _USUAL_HORIZON
+) -> dict[str, int]:
     """Rehearse a protocol on made-up pulls, and return the width of each entry of its state.
 
     Raises:
@@ -98,9 +101,9 @@ def check_protocol(protocol: Protocol, n_arms: int, n_agents: int, slots: int) -
         MabnetError: Its own code raised one, which is how a protocol declines a scenario.
     """
     try:
-        widths = measure_protocol(protocol, n_arms, n_agents)
+        widths = measure_protocol(protocol, n_arms, n_agents, horizon)
         if not is_built_in(protocol):
-            _check_for_leaks(protocol, n_arms, n_agents, slots)
+            _check_for_leaks(protocol, n_arms, n_agents, slots, horizon)
     except MabnetError as error:
         *_, innermost = traceback.extract_tb(error.__traceback__)
         if isinstance(error, TooLarge) or not is_mabnet_file(innermost.filename):
@@ -122,14 +125,16 @@ def _describe_mistake(protocol: Protocol, error: MabnetError) -> str:
     return f"{message}\nIt was at {line}" if line else message
 
 
-def measure_protocol(protocol: Protocol, n_arms: int, n_agents: int = 4) -> dict[str, int]:
+def measure_protocol(
+    protocol: Protocol, n_arms: int, n_agents: int = 4, horizon: int = _USUAL_HORIZON
+) -> dict[str, int]:
     """The width of each state entry, after a check of what the protocol declares."""
     for listing in ("sends", "shows", "remembers", "knows"):
         if isinstance(getattr(protocol, listing), str | bool):
             raise MabnetError(f"protocol {protocol.name!r}: {listing} must be a tuple of names")
     if not isinstance(protocol.sends_to, str | None):
         raise MabnetError(f"protocol {protocol.name!r}: sends_to must name one entry of its state")
-    (state,) = _rehearse(protocol, n_arms, n_agents, slots=1, rounds=0, variant=0)
+    (state,) = _rehearse(protocol, n_arms, n_agents, horizon, slots=1, rounds=0, variant=0)
     widths = {name: values.shape[1] for name, values in state.items()}
     _check_declared_entries(protocol, widths)
     return widths
@@ -155,10 +160,12 @@ def _check_declared_entries(protocol: Protocol, widths: Mapping[str, int]) -> No
             raise MabnetError(f"protocol {protocol.name!r} shows {name!r}, a key already in use")
 
 
-def _check_for_leaks(protocol: Protocol, n_arms: int, n_agents: int, slots: int) -> None:
+def _check_for_leaks(
+    protocol: Protocol, n_arms: int, n_agents: int, slots: int, horizon: int
+) -> None:
     """Refuse a protocol that lets a pair of agents depend on another pair that it never hears."""
-    states = _rehearse(protocol, n_arms, n_agents, slots, _ROUNDS, variant=0)
-    varied_states = _rehearse(protocol, n_arms, n_agents, slots, _ROUNDS, variant=1)
+    states = _rehearse(protocol, n_arms, n_agents, horizon, slots, _ROUNDS, variant=0)
+    varied_states = _rehearse(protocol, n_arms, n_agents, horizon, slots, _ROUNDS, variant=1)
     for state, varied in zip(states, varied_states, strict=True):
         for name, entry in state.items():
             if not np.isfinite(entry).all():
@@ -174,7 +181,13 @@ def _check_for_leaks(protocol: Protocol, n_arms: int, n_agents: int, slots: int)
 
 
 def _rehearse(
-    protocol: Protocol, n_arms: int, n_agents: int, slots: int, rounds: int, variant: int
+    protocol: Protocol,
+    n_arms: int,
+    n_agents: int,
+    horizon: int,
+    slots: int,
+    rounds: int,
+    variant: int,
 ) -> list[State]:
     """Run a protocol for two separate pairs on made-up pulls, and return its state in each round.
 
@@ -186,7 +199,8 @@ def _rehearse(
     history = History.blank(_ROWS, n_arms)
     history.counts[:] = 1
     history.sample_means[:] = luck.uniform(n_arms)
-    own = Own(history, Streams(seeds), made_up_facts(protocol.knows, _ROWS, n_agents, n_arms))
+    facts = made_up_facts(protocol.knows, _ROWS, n_agents, n_arms, horizon)
+    own = Own(history, Streams(seeds), facts)
 
     state = copy_state(protocol, protocol.start(own), _ROWS)
     states = [copy.deepcopy(state)]

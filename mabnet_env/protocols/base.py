@@ -23,7 +23,7 @@ class Protocol:
             NOBODY, or k for the k-th of the agents that hear this one, in the order of their ids.
         remembers: The sent entries whose last message on each link is kept, for `inbox.last` and
             `inbox.growth`.
-        knows: What it is told of the network, for `own.told` and for lists and reports.
+        knows: What it is told, such as "N" or "horizon", for `own.told` and for reports.
         bounds: Finite limits on every number sent or shown, for the observation space.
         reveals_rewards: Whether messages carry raw rewards; None if that is not declared.
         needs_undirected: Whether to refuse directed graphs.

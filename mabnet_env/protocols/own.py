@@ -9,7 +9,7 @@ from mabnet_env.core.errors import MabnetError, unknown
 from mabnet_env.core.streams import Streams
 
 ALL_SAMPLES = "all samples"
-FACTS = ("N", "id", "rho2", "out-degree", "listeners", ALL_SAMPLES)
+FACTS = ("N", "id", "rho2", "out-degree", "listeners", "horizon", ALL_SAMPLES)
 
 
 class History(NamedTuple):
@@ -79,7 +79,8 @@ class Own:
 
         "N" is the number of agents, "id" the agent's index, and "rho2" the second eigenvalue of
         the mixing weights. "out-degree" counts the agents that have a link from this one, and
-        "listeners" those of them that are awake in the coming round.
+        "listeners" those of them that are awake in the coming round. "horizon" is the number of
+        rounds in a run: `max_cycles`, as it stood when the run began.
 
         "all samples" is (rows, 2 arms): the counts, then the reward sums, of all honest agents
         together. It makes a protocol centralised, so that its policies are never ranked.

@@ -57,7 +57,7 @@ def pair_up(
             problem = Scenario(**{**environment, "protocol": "none"})
             # So that the pair does not read the same files again.
             environment = {**environment, **problem.loaded_inputs()}
-            sizes = (problem.n_arms, problem.n_agents, problem.graph.slots)
+            sizes = (problem.n_arms, problem.n_agents, problem.graph.slots, problem.max_cycles)
             rehearse = partial(check_protocol, protocol, *sizes)
             workers.try_first(rehearse, team.label, "while its protocol was rehearsed")
     return Pair(team, environment, runs, seed, by_agent)
