@@ -1,5 +1,6 @@
 """One policy, loaded: how to build instances of it, and what the benchmark must know of it."""
 
+import copy
 import functools
 import inspect
 import os
@@ -10,6 +11,14 @@ from typing import Any
 
 from mabnet_env.agents.mistakes import warn_of_unused_update
 from mabnet_env.agents.reading import read_policy
+from mabnet_env.agents.supplied import (
+    Sizes,
+    arguments_to_supply,
+    declared,
+    knows_of,
+    tell,
+    warn_of_default_horizon,
+)
 from mabnet_env.compiler.compiled import compiled
 from mabnet_env.compiler.policy_code import snapshot
 from mabnet_env.core.errors import MabnetError, PolicyError
@@ -22,13 +31,17 @@ from mabnet_env.protocols import as_protocol
 class LoadedPolicy:
     """A policy in any of its forms, of which one example has been built and inspected.
 
-    It can be sent to a worker process, where `build` makes fresh instances.
+    It can be sent to a worker process, where `build` makes fresh instances. Only the copy that
+    `fitted_to` gives for a scenario can play. A class that takes one of the scenario's sizes, such
+    as `n_arms`, cannot be built before that, so until then the class itself stands for the example.
 
     Args:
         policy, folder, overrides: As for `read_policy`.
         compile: Whether to compile it, if it is a plain per-agent policy.
 
     Attributes:
+        kind: The class of its instances.
+        takes_sizes: Whether the benchmark supplies any of its arguments.
         digests: Of every source and input file, so that an edit counts as a change.
         is_spec: Whether it was given as text, which its label then repeats.
         is_compiled: Whether it runs as machine code.
@@ -51,23 +64,50 @@ class LoadedPolicy:
         self.label = self._recipe.label
         self.digests = self._recipe.digests
         self.is_spec = isinstance(policy, str | os.PathLike)
-        self.is_recompiled = False  # So that the example is built as it was written.
-        example = self.build(seed=0)
+        self._compile = compile
+        self._sizes: Sizes | None = None
+        self._fitted: dict[Sizes, LoadedPolicy] = {}
 
+        source = self._recipe.find_source()
+        self._supplied = arguments_to_supply(source, self._recipe.arguments)
+        self.takes_sizes = bool(self._supplied)
+        warn_of_default_horizon(self.label, source, self._recipe.arguments)
+        if self.takes_sizes and inspect.isclass(source):
+            self._inspect(source)
+        else:
+            self._inspect(self._make(seed=0))
+
+    def fitted_to(self, sizes: Sizes) -> "LoadedPolicy":
+        """A copy whose instances are built for a scenario of these sizes."""
+        if sizes not in self._fitted:
+            fitted = copy.copy(self)
+            fitted.leading_term = self.leading_term  # Copying drops it, as pickling does.
+            fitted._sizes = sizes
+            fitted._fitted = {}
+            if self.takes_sizes:
+                fitted._inspect(fitted._make(seed=0))
+            self._fitted[sizes] = fitted
+        return self._fitted[sizes]
+
+    def _inspect(self, example: Any) -> None:
+        """Note all that the benchmark must know, from an instance as it was written."""
+        self.kind = _class_of(example)
+        self.is_recompiled = False
         self.is_compiled = _compiled_source(example) is not None
         self.acts_in_batches = not self.is_compiled and _acts_in_batches(example)
-        if compile and self.is_slow:
+        if self._compile and self.is_slow:
             self.is_compiled = self.is_recompiled = True
 
-        protocol = getattr(example, "protocol", None)
+        protocol = declared(example, "protocol")
         self.protocol = None if protocol is None else as_protocol(protocol)
-        knows = getattr(example, "knows", ())
-        self.knows: tuple[str, ...] = (knows,) if isinstance(knows, str) else tuple(knows)
-        self.reveals_rewards: bool | None = getattr(example, "reveals_rewards", None)
+        self.knows = knows_of(example)
+        self.reveals_rewards: bool | None = declared(example, "reveals_rewards")
         self.leading_term = getattr(example, "leading_term", None)
         code = _main_code(example)
         self.place = f"{code.co_filename}, line {code.co_firstlineno}" if code else None
         self.numbers = _numbers(example) if self.is_compiled else {}
+        if "horizon" in self.knows:  # The example has not been told, and those that play will be.
+            self.numbers.pop("horizon", None)
         warn_of_unused_update(self.label, example)
 
     @property
@@ -76,10 +116,24 @@ class LoadedPolicy:
         return not (self.is_compiled or self.acts_in_batches)
 
     def build(self, seed: int) -> Any:
-        """A fresh instance. A class that takes a `seed` gets this one."""
+        """A fresh instance, which has been told what it asks for. It needs `fitted_to`.
+
+        A class that takes a `seed` gets this one.
+        """
+        assert self._sizes is not None
+        policy = self._make(seed)
+        if self.is_recompiled:
+            policy = compiled(policy)
+        tell(policy, self.knows, self._sizes)
+        return policy
+
+    def _make(self, seed: int) -> Any:
+        """An instance as it was written, with the sizes that it takes if they are known."""
+        supplied = {}
+        if self._sizes is not None:
+            supplied = {name: getattr(self._sizes, name) for name in self._supplied}
         try:
-            policy = self._recipe.make(seed)
-            return compiled(policy) if self.is_recompiled else policy
+            return self._recipe.make(seed, supplied)
         except MabnetError:
             raise
         except (Exception, SystemExit) as error:
@@ -94,6 +148,11 @@ class LoadedPolicy:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"leading_term": None}
+
+
+def _class_of(policy: Any) -> type:
+    """The class of an instance, or a class itself."""
+    return policy if inspect.isclass(policy) else type(policy)
 
 
 def _without_partials(policy: Any) -> Any:
@@ -114,12 +173,12 @@ def _compiled_source(policy: Any) -> Any:
     policy = _without_partials(policy)
     if inspect.isroutine(policy):
         return None
-    method = deciding_method(type(policy))
+    method = deciding_method(_class_of(policy))
     return getattr(policy, "compiled_from", None) or getattr(method, "compiled_from", None)
 
 
 def _acts_in_batches(policy: Any) -> bool:
-    cls = type(_without_partials(policy))
+    cls = _class_of(_without_partials(policy))
     method = deciding_method(cls)
     return method is not None and method is inspect.getattr_static(cls, "act_batch", None)
 
@@ -130,9 +189,9 @@ def _main_code(policy: Any) -> CodeType | None:
     if inspect.isroutine(policy):
         function = inspect.unwrap(policy)
     elif source := _compiled_source(policy):
-        function = getattr(type(policy), "index", source)
+        function = getattr(_class_of(policy), "index", source)
     else:
-        function = deciding_method(type(policy))
+        function = deciding_method(_class_of(policy))
     return getattr(function, "__code__", None)
 
 

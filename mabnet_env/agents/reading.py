@@ -46,10 +46,19 @@ class Recipe:
     files: dict[str, bytes] = field(default_factory=dict)
     digests: dict[str, str] = field(default_factory=dict)
 
-    def make(self, seed: int | None) -> Any:
-        """A new instance, or the function. A class that takes a `seed` gets this one."""
-        source = load_registered(self.source) if isinstance(self.source, str) else self.source
-        arguments = dict(self.arguments)
+    def find_source(self) -> Any:
+        """The class, function or instance, even if `source` is only its registered name."""
+        return load_registered(self.source) if isinstance(self.source, str) else self.source
+
+    def make(self, seed: int | None, supplied: Mapping[str, int] = {}) -> Any:
+        """A new instance, or the function.
+
+        Args:
+            seed: A class that takes a `seed` gets this one.
+            supplied: More arguments, which come from the scenario.
+        """
+        source = self.find_source()
+        arguments = {**self.arguments, **supplied}
         for name, content in self.files.items():
             arguments[name] = path_to(arguments[name], content)
         policy = self._instantiate(source, arguments, seed)
@@ -111,6 +120,8 @@ def read_policy(policy: Any, folder: Path = Path(), overrides: Mapping[str, Any]
     if isinstance(policy, partial) and not policy.args and hasattr(policy.func, "__name__"):
         listed = ", ".join(f"{name}={show(value)}" for name, value in policy.keywords.items())
         label = getattr(policy, "__name__", f"{policy.func.__name__}({listed})")
+        if inspect.isclass(policy.func):
+            return Recipe(label, policy.func, dict(policy.keywords))
         return Recipe(label, _with_attributes(policy))
     if not isinstance(policy, str | os.PathLike):
         return Recipe(getattr(policy, "__name__", type(policy).__name__), policy)

@@ -1,5 +1,6 @@
 """Which policy each agent follows, and how they play together."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from mabnet_env.agents.actors import Actor, BatchActor, PerAgentActor
 from mabnet_env.agents.compiled_actor import CompiledActor
 from mabnet_env.agents.loaded_policy import LoadedPolicy
+from mabnet_env.agents.supplied import Sizes
 from mabnet_env.agents.team_protocol import choose_protocol
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.engine.actions import JointAction
@@ -27,6 +29,7 @@ class Team:
         policies: Each distinct policy, once.
         choice: Agent i follows `policies[choice[i]]`. None if all follow the only policy.
         is_slow: Whether Python calls any of them once for each agent in each round.
+        takes_sizes: Whether any of them is built from a size of the scenario, such as `n_arms`.
     """
 
     def __init__(
@@ -51,6 +54,15 @@ class Team:
         self.choice = choice if is_list else None
         self.label = " + ".join(dict.fromkeys(loaded.label for loaded in self.policies))
         self.is_slow = any(loaded.is_slow for loaded in self.policies)
+        self.takes_sizes = any(loaded.takes_sizes for loaded in self.policies)
+
+    def fitted_to(self, scenario: Scenario) -> "Team":
+        """A copy whose policies are built for a scenario, and told of it what they ask for."""
+        sizes = Sizes.of(scenario)
+        fitted = copy.copy(self)
+        with in_policy(self.label, is_loading=True):
+            fitted.policies = [loaded.fitted_to(sizes) for loaded in self.policies]
+        return fitted
 
     def actor(self, engine: Engine, without: int | None = None) -> "TeamActor":
         """Fresh instances of the policies, ready to play on an engine.
@@ -62,7 +74,7 @@ class Team:
         choice = np.zeros(n_agents, int) if self.choice is None else self.choice
         takes_part = np.arange(len(choice)) != without
         actors = []
-        for position, loaded in enumerate(self.policies):
+        for position, loaded in enumerate(self.fitted_to(engine.scenario).policies):
             agents = np.flatnonzero((choice == position) & takes_part)
             if len(agents):
                 actors.append(_actor_for(engine, loaded, agents))
@@ -74,7 +86,11 @@ class Team:
 
     def scenario(self, arguments: Mapping[str, Any]) -> Scenario:
         """The scenario on the protocol that the policies need, unless the arguments name one."""
-        protocol = self.protocol(arguments.get("protocol"))
+        team = self
+        if self.takes_sizes:  # Its protocol is known only once it has been built for those sizes.
+            problem, arguments = _load_problem(arguments)
+            team = self.fitted_to(problem)
+        protocol = team.protocol(arguments.get("protocol"))
         with in_policy(self.label, is_loading=True):  # Its protocol is rehearsed.
             scenario = Scenario(**{**arguments, "protocol": protocol})
         if self.choice is not None and len(self.choice) != scenario.n_agents:
@@ -85,7 +101,7 @@ class Team:
         return scenario
 
     def told(self, protocol: Protocol) -> tuple[str, ...]:
-        """What the policies or their protocol are told of the network."""
+        """What the policies or their protocol are told beyond their observations."""
         facts = [fact for loaded in self.policies for fact in loaded.knows]
         return tuple(dict.fromkeys([*facts, *protocol.knows]))
 
@@ -128,6 +144,13 @@ class TeamActor:
         for _ in range(rounds):
             self.act(joint)
             self._engine.step(joint.arms, joint.messages)
+
+
+def _load_problem(arguments: Mapping[str, Any]) -> tuple[Scenario, dict[str, Any]]:
+    """The scenario without a protocol, and arguments with which no file is read a second time."""
+    problem = Scenario(**{**arguments, "protocol": "none"})
+    loaded = {**arguments, **problem.loaded_inputs(), "shuffle_arms": problem.shuffle_arms}
+    return problem, loaded
 
 
 def _identity(policy: Any) -> str | int:

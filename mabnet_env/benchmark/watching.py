@@ -111,7 +111,7 @@ class _IndexReader:
         self._label = team.label
         self.are_random = False
         n_agents = engine.scenario.n_agents
-        rules = [_index_rule(loaded, n_agents) for loaded in team.policies]
+        rules = [_index_rule(loaded) for loaded in team.fitted_to(engine.scenario).policies]
         choice = [0] * n_agents if team.choice is None else team.choice
         self._rule_of_agent = [rules[index] for index in choice]
 
@@ -143,10 +143,9 @@ class _IndexReader:
             ) from None
 
 
-def _index_rule(loaded: LoadedPolicy, n_agents: int) -> IndexRule | None:
+def _index_rule(loaded: LoadedPolicy) -> IndexRule | None:
     """The index of a spare instance of a policy, or None if it has none that can be shown."""
     policy = loaded.build(seed=0)
-    loaded.tell_n_agents(policy, n_agents)
     if _has_a_shown_index(policy):
         return policy.shown_index  # type: ignore[no-any-return]
     # A spare instance has not lived through the episode, so it must need no past.

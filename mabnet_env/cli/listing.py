@@ -118,11 +118,11 @@ def _spec_table(section: str, factories: Mapping[str, Callable[..., Any]]) -> Te
 
 
 def _arguments(factory: Callable[..., Any]) -> str:
-    """The arguments with their defaults, but for `seed`, which the benchmark supplies."""
+    """The arguments with their defaults, but for those that the benchmark supplies."""
     shown = []
     for name, parameter in inspect.signature(factory).parameters.items():
-        if name == "seed":
-            continue
         has_default = parameter.default is not parameter.empty
+        if name == "seed" or (name == "n_arms" and not has_default):
+            continue
         shown.append(f"{name}={parameter.default!r}" if has_default else name)
     return ", ".join(shown)

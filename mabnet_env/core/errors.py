@@ -1,6 +1,7 @@
 """The errors and the warning that mabnet raises on purpose."""
 
 import difflib
+import re
 import reprlib
 import warnings
 from collections.abc import Iterable
@@ -75,6 +76,11 @@ def show(value: object) -> str:
         return " ".join(_SHORT.repr(value).split())
     except ValueError:  # Python refuses to print integers of thousands of digits.
         return "a huge number"
+
+
+def plain_word(word: object) -> str:
+    """A word in lower case and without its spaces and marks, so that `nArms` equals `n_arms`."""
+    return re.sub(r"[\W_]", "", str(word)[:100].lower())
 
 
 def nearest(name: object, names: Iterable[str], likeness: float = 0.6) -> str | None:

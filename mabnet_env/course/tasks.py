@@ -80,7 +80,7 @@ def own_team(answer: Any) -> Team:
     """The team of a policy in any form. It refuses one of mabnet's own."""
     team = Team(answer)
     for loaded in team.policies:
-        is_built_in = type(loaded.build(seed=0)).__module__.partition(".")[0] == "policies"
+        is_built_in = loaded.kind.__module__.partition(".")[0] == "policies"
         if is_built_in and not is_trained(loaded):
             raise MabnetError(f"{loaded.label} is one of mabnet's policies; write your own")
     return team
@@ -89,7 +89,7 @@ def own_team(answer: Any) -> Team:
 def is_trained(loaded: LoadedPolicy) -> bool:
     """Whether it runs an SB3 model, or a file of weights."""
     has_weights = any(file.endswith(".npz") for file in loaded.digests)
-    return has_weights or isinstance(loaded.build(seed=0), SB3Policy)
+    return has_weights or issubclass(loaded.kind, SB3Policy)
 
 
 def seed_global_generators(seed: int) -> None:

@@ -86,7 +86,9 @@ class Scenario:
                 f"protocol {protocol.name!r} needs an undirected graph, where mixing keeps "
                 "the network's totals"
             )
-        self.widths = check_protocol(protocol, self.n_arms, self.n_agents, self.graph.slots)
+        self.widths = check_protocol(
+            protocol, self.n_arms, self.n_agents, self.graph.slots, self.max_cycles
+        )
         # These are copied, since arrays are sized by them even if the protocol changes its mind.
         self.sends = tuple(protocol.sends)
         self.shows = tuple(protocol.shows)

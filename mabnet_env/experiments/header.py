@@ -78,14 +78,15 @@ def _record(
         reason = failures[key] if key in failures else str(pair)
         return PairRecord(scenario=scenario, policy=policy, status=Status.FAILED, reason=reason)
     protocol = pair.scenario.protocol
+    team = pair.team.fitted_to(pair.scenario)
     return PairRecord(
         scenario=scenario,
         policy=policy,
         status=Status.DONE,
         protocol=protocol.name,
         message_size=pair.scenario.message_size,
-        knows=list(pair.team.told(protocol)),
-        reveals_rewards=pair.team.reveals(protocol),
+        knows=list(team.told(protocol)),
+        reveals_rewards=team.reveals(protocol),
         leading_term=_leading_term(pair, results[key]),
     )
 
@@ -97,7 +98,7 @@ def _leading_term(pair: Pair, result: Result) -> float | None:
     """
     if len(pair.team.policies) > 1 or not pair.scenario.is_ideal or result.is_shipped:
         return None
-    (loaded,) = pair.team.policies
+    (loaded,) = pair.team.fitted_to(pair.scenario).policies
     if not loaded.leading_term:
         return None
     try:

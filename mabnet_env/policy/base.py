@@ -29,6 +29,23 @@ class _ReplaceableProperty:
         return self if policy is None else self._getter(policy)
 
 
+class _UntoldHorizon:
+    """Stands for `horizon` until a policy has one, and says how to get it.
+
+    To a class, and to a policy that has not asked, the attribute is simply missing. A subclass may
+    therefore use the name for anything of its own.
+    """
+
+    def __get__(self, policy: Any, owner: type) -> int:
+        name = owner.__name__
+        if policy is None or "horizon" not in policy.knows:
+            raise AttributeError(f'{name} has no horizon; to be told it, set knows = ("horizon",)')
+        raise MabnetError(
+            f"{name} has not been told the horizon yet; in a loop of your own, set policy.horizon "
+            "= env.max_cycles, and to use it in __init__, take an argument named horizon"
+        )
+
+
 class Policy(HasStreams):
     """Chooses an arm from one agent's observation. Define `act`, `act_batch` or both.
 
@@ -40,8 +57,10 @@ class Policy(HasStreams):
         protocol: The protocol that it needs, as a spec or a `Protocol`. "none" means that it
             ignores its neighbours and runs on any. None takes what the environment has.
         knows: The global knowledge that it is given, for lists and reports. If "N" is among it,
-            the benchmark sets `n_agents`.
+            the benchmark sets `n_agents`, and if "horizon" is, it sets `horizon`.
         n_agents: The number of agents, if it has been told.
+        horizon: `max_cycles`, if it has been told. It is the same for an agent that wakes late, so
+            the rounds that are left are always `horizon - observation["round"]`.
         reveals_rewards: Under the `free` protocol, whether its messages carry raw rewards.
         warn_if_directed: A warning that a compiled policy gives once on a directed graph.
 
@@ -63,6 +82,7 @@ class Policy(HasStreams):
     knows: tuple[str, ...] = ()
     reveals_rewards: bool | None = None
     n_agents: int | None = None
+    horizon: Any = _UntoldHorizon()
     warn_if_directed: str | None = None
 
     def __init__(self, seed: int | None = None) -> None:

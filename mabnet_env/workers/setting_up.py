@@ -50,14 +50,29 @@ def pair_up(
     seed: int,
     by_agent: bool = True,
 ) -> Pair:
-    """A `Pair` of these arguments. It raises `PolicyError` if a rehearsal passes the time limit."""
+    """A `Pair` of these arguments. It raises `PolicyError` if setting up passes the time limit."""
     if workers.has_time_limit:
-        protocol = team.protocol(environment.get("protocol"))
-        if not comes_with_mabnet(protocol):
-            problem = Scenario(**{**environment, "protocol": "none"})
-            # So that the pair does not read the same files again.
-            environment = {**environment, **problem.loaded_inputs()}
-            sizes = (problem.n_arms, problem.n_agents, problem.graph.slots, problem.max_cycles)
-            rehearse = partial(check_protocol, protocol, *sizes)
-            workers.try_first(rehearse, team.label, "while its protocol was rehearsed")
+        environment = _try_in_scenario(workers, team, environment)
     return Pair(team, environment, runs, seed, by_agent)
+
+
+def _try_in_scenario(
+    workers: Workers, team: Team, environment: Mapping[str, Any]
+) -> Mapping[str, Any]:
+    """Try the user's code that depends on the scenario: a constructor, and a protocol.
+
+    Returns:
+        The environment, with any files that had to be read for that in place of their names.
+    """
+    given_protocol = environment.get("protocol")
+    if not team.takes_sizes and comes_with_mabnet(team.protocol(given_protocol)):
+        return environment
+    problem = Scenario(**{**environment, "protocol": "none"})
+    if team.takes_sizes:
+        workers.try_first(partial(team.fitted_to, problem), team.label, "while it was being built")
+    protocol = team.fitted_to(problem).protocol(given_protocol)
+    if not comes_with_mabnet(protocol):
+        sizes = (problem.n_arms, problem.n_agents, problem.graph.slots, problem.max_cycles)
+        rehearse = partial(check_protocol, protocol, *sizes)
+        workers.try_first(rehearse, team.label, "while its protocol was rehearsed")
+    return {**environment, **problem.loaded_inputs()}

@@ -1,6 +1,10 @@
 """The methods of `Policy`."""
 
-from mabnet_env import evaluate, mabnet_v0
+from dataclasses import dataclass
+
+import pytest
+
+from mabnet_env import MabnetError, Policy, evaluate, mabnet_v0
 from tests.policy.random_policies import SETTING, Panel
 
 
@@ -12,3 +16,27 @@ def test_for_agent_seeds_them_as_the_benchmark_does():
         observations, *_, infos = env.step({a: team[a].act(observations[a]) for a in team})
     replayed = [info["regret"] for info in infos.values()]
     assert replayed == evaluate(Panel, runs=2, **SETTING).final_regret[1].tolist()
+
+
+def test_in_a_loop_of_ones_own_the_horizon_must_be_set():
+    class Planner(Policy):
+        knows = ("horizon",)
+
+        def act(self, observation):
+            return self.horizon - 1
+
+    policy = Planner()
+    with pytest.raises(MabnetError, match=r"set policy\.horizon = env\.max_cycles"):
+        policy.act({})
+    policy.horizon = 3
+    assert policy.act({}) == 2
+
+
+def test_a_policy_that_does_not_ask_may_use_the_name_horizon_as_it_likes():
+    @dataclass
+    class Planner(Policy):
+        horizon: int
+        width: float
+
+    assert Planner(5, 0.5).horizon == 5
+    assert not hasattr(Policy(), "horizon")
