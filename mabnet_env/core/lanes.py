@@ -151,6 +151,16 @@ def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     return types.none(array, types.int64, _LANES), generate
 
 
+@_operation(lambda: np.zeros(WIDTH))
+def zeros(typing: Any) -> Any:
+    """A vector of zeros."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return ir.Constant(_VECTOR, None)
+
+    return _LANES(), generate
+
+
 @_operation(np.multiply)
 def scale(typing: Any, factor: Any, lanes: Any) -> Any:
     """A vector times a number."""

@@ -14,7 +14,12 @@ from mabnet_env.engine.scheduling import Scheduler
 from mabnet_env.problem.network import Network
 from mabnet_env.protocols import Totals
 from mabnet_env.protocols.inbox import Inbox
-from mabnet_env.protocols.last_heard import LastHeard, LastHeardArrays, keep_messages
+from mabnet_env.protocols.last_heard import (
+    LastHeard,
+    LastHeardArrays,
+    keep_by_sender,
+    keep_messages,
+)
 from mabnet_env.protocols.wiring import Entries, Received, Wiring
 
 
@@ -61,7 +66,7 @@ def exchange_messages(
         senders = _schedule(post.scheduler, post.senders, t, active)
         weigh_links(post.links, senders, active, post.live, post.live_arcs)
     first, pools = _deliver(post.delivery, post, t, active, message, recipients)
-    _remember(post.last_heard, post.arrived, pools)
+    _remember(post.last_heard, post.arrived, pools, active)
     return Received(post.arrived, first, pools, post.growth)
 
 
@@ -102,9 +107,14 @@ def _deliver(
 
 
 @helper
-def _remember(last_heard: LastHeardArrays | None, arrived: Wiring, pools: Entries) -> None:
+def _remember(
+    last_heard: LastHeardArrays | None, arrived: Wiring, pools: Entries, active: np.ndarray
+) -> None:
     if last_heard is not None:
-        keep_messages(last_heard, arrived, pools)
+        if last_heard.is_by_sender:
+            keep_by_sender(last_heard, arrived, pools, active)
+        else:
+            keep_messages(last_heard, arrived, pools)
 
 
 @kernel
@@ -146,13 +156,7 @@ class Post:
         if scenario.needs_delivery:
             self.delivery = set_up_delivery(scenario, self.links, seed, runs)
 
-        self._last_heard = None
-        if scenario.remembers:
-            starts = np.tile(scenario.start_rounds, len(runs))
-            hears_from_the_start = starts[self.links.receivers] <= starts[self.links.senders]
-            widths = {name: scenario.widths[name] for name in scenario.remembers}
-            self._last_heard = LastHeard(scenario.sends, widths, len(starts), hears_from_the_start)
-
+        self._last_heard = self._set_up_last_heard(len(runs)) if scenario.remembers else None
         self._arrays: PostArrays | None = None
 
     def forget_weights(self) -> None:
@@ -186,6 +190,19 @@ class Post:
         pools = dict(zip(self._scenario.sends, received.pools, strict=True))
         slots = self._scenario.graph.slots
         return Inbox(received.wiring, pools, received.first, slots, self._last_heard)
+
+    def _set_up_last_heard(self, n_runs: int) -> LastHeard:
+        scenario = self._scenario
+        links = self.links
+        starts = np.tile(scenario.start_rounds, n_runs)
+        are_links_perfect = not (self._do_links_change or self.delivery)
+        return LastHeard(
+            sends=scenario.sends,
+            widths={name: scenario.widths[name] for name in scenario.remembers},
+            rows=len(starts),
+            counts_from_zero=starts[links.receivers] <= starts[links.senders],
+            senders=links.senders if are_links_perfect else None,
+        )
 
     def _new_arrays(self, active: np.ndarray) -> PostArrays:
         if self._do_links_change:
