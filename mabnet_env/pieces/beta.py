@@ -25,7 +25,7 @@ def beta_draw(a: float, b: float, rng: Random) -> float:
         >>> print(f"{draw:.1f}")
         0.7
     """
-    if not (0 < a < np.inf and 0 < b < np.inf):
+    if not (a > 0 and b > 0 and max(a, b) < np.inf):
         raise ValueError("a Beta distribution needs two finite parameters above 0")
     first, second = _two_normals(rng)
     # A shape below 1 is raised by 1. Adding a bool keeps a float32 as it is, where compiled code
@@ -58,11 +58,14 @@ def _gamma(shape: float, normal: float, rng: Random) -> float:
     """
     d = shape - 1 / 3
     c = 1 / math.sqrt(9 * d)
+    # Their squeeze accepts most draws without a logarithm. Its 0.0331 is for the shape 1, and by
+    # Bernoulli's inequality may be divided by any larger one. The cap leaves a margin for rounding.
+    squeeze = 0.0331 / min(shape, 100.0)
     while True:
         v = (1 + c * normal) ** 3
         if v > 0:
             u = rng.random()
-            is_surely_accepted = u < 1 - 0.0331 * normal**4  # Most draws need no logarithm.
+            is_surely_accepted = u < 1 - squeeze * normal**4
             if is_surely_accepted or math.log(u) < normal**2 / 2 + d * (1 - v + math.log(v)):
                 return d * v
         normal, _ = _two_normals(rng)
