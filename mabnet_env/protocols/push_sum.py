@@ -101,6 +101,8 @@ class PushSum(Protocol, HasCompiledUpdate):
             rewards=rewards,
             listeners=own.told("listeners"),
             trigger=float(self.trigger),
+            is_census_final=np.zeros(1, bool),
+            census=np.empty(len(pulls)),
             held=state["held"],
             draws=state["draws"],
             age=state["age"],

@@ -31,6 +31,9 @@ class PushSumInputs(NamedTuple):
         pulls: (rows, arms) each agent's new pulls.
         rewards: What those paid: (rows, arms), or (rows, 1) if each agent pulled one arm.
         listeners: How many agents hear each one.
+        is_census_final: (1,) whether it is known that no minimum will change again, unless an agent
+            wakes. That is soon so on most links, and it spares much of a round's work.
+        census: (rows,) each agent's estimate of N from its minima alone.
         held: The holding that an agent has not yet given away.
         draws: Its own draws for the census.
         age: The rounds for which it has been awake.
@@ -46,6 +49,8 @@ class PushSumInputs(NamedTuple):
     rewards: np.ndarray
     listeners: np.ndarray
     trigger: float
+    is_census_final: np.ndarray
+    census: np.ndarray
     held: np.ndarray
     draws: np.ndarray
     age: np.ndarray
@@ -66,10 +71,32 @@ def _update_push_sum(inputs: PushSumInputs, received: Received, next_message: En
     sent_totals, sent_minima = received.pools
     totals, minima = next_message
     (gain,) = received.growth
-    extreme(received.wiring, received.first, sent_minima, minima, False)
-    own_totals = sent_totals[received.first : received.first + len(totals)]
-    copy_cells(own_totals, totals)
+    own_rows = slice(received.first, received.first + len(totals))
+    copy_cells(sent_totals[own_rows], totals)
+    if inputs.is_census_final[0]:
+        copy_cells(sent_minima, minima)
+    else:
+        extreme(received.wiring, received.first, sent_minima, minima, False)
     advance(inputs, gain, totals, minima)
+    if not inputs.is_census_final[0]:
+        inputs.is_census_final[0] = _is_nothing_left_to_hear(received, sent_minima, minima)
+
+
+@helper
+def _is_nothing_left_to_hear(
+    received: Received, sent_minima: np.ndarray, minima: np.ndarray
+) -> bool:
+    """Whether every arc brought its sender's latest minima, and they were news to nobody."""
+    has_latency = len(sent_minima) > len(minima)
+    if has_latency:
+        return False
+    for weight in received.wiring.weights:
+        if weight == 0:
+            return False
+    has_news = False
+    for cell in range(minima.size):
+        has_news |= minima.flat[cell] != sent_minima.flat[cell]
+    return not has_news
 
 
 @kernel
@@ -83,9 +110,19 @@ def advance(
         totals: The running totals of the shares that it has set aside.
         minima: The smallest draws that it has heard of.
     """
-    for row in range(len(inputs.held)):
+    # Each step goes through all rows, so that the processor can work on several of them at once.
+    # Unsigned indices spare numba a test for negative ones at every access.
+    rows = np.uint64(len(inputs.held))
+    for row in range(rows):
         _claim_tokens(inputs, row, minima)
-        _estimate(inputs, row, gain, minima)
+    if not inputs.is_census_final[0]:
+        for row in range(rows):
+            _take_census(inputs, row, minima)
+    for row in range(rows):
+        _take_in(inputs, row, gain)
+    for row in range(rows):
+        _estimate(inputs, row)
+    for row in range(rows):
         listeners = inputs.listeners[row, 0]
         if inputs.trigger and not _announce_any_news(inputs, row):
             listeners = 0.0
@@ -98,7 +135,8 @@ def _claim_tokens(inputs: PushSumInputs, row: int, minima: np.ndarray) -> None:
     inputs.age[row, 0] += 1
     age = inputs.age[row, 0]
     claimed = inputs.claimed[row, 0]
-    if age == _SETTLING + 1 or (age > _SETTLING and claimed):
+    may_lose_some = not inputs.is_census_final[0] and age > _SETTLING and claimed > 0
+    if age == _SETTLING + 1 or may_lose_some:
         tokens = 0
         for draw in range(inputs.draws.shape[1]):
             tokens += inputs.draws[row, draw] == minima[row, draw]
@@ -107,8 +145,18 @@ def _claim_tokens(inputs: PushSumInputs, row: int, minima: np.ndarray) -> None:
 
 
 @helper
-def _estimate(inputs: PushSumInputs, row: int, gain: np.ndarray, minima: np.ndarray) -> None:
-    """Estimate the network's totals: N times the recent gains per mass, plus the fresh pulls.
+def _take_census(inputs: PushSumInputs, row: int, minima: np.ndarray) -> None:
+    """Estimate N from the minima alone. `_estimate` then corrects it by the tokens."""
+    n_draws = inputs.draws.shape[1]
+    sum_of_minima = 0.0
+    for draw in range(n_draws):
+        sum_of_minima += minima[row, draw]
+    inputs.census[row] = (n_draws - 1) / sum_of_minima
+
+
+@helper
+def _take_in(inputs: PushSumInputs, row: int, gain: np.ndarray) -> None:
+    """Add the gain to what is recent, and the agent's own pulls to what is fresh and what is held.
 
     The past fades as new mass comes in, and not with time, so that an outage erases nothing.
     """
@@ -123,15 +171,27 @@ def _estimate(inputs: PushSumInputs, row: int, gain: np.ndarray, minima: np.ndar
     for column in range(recent.shape[1]):
         recent[row, column] = keep * recent[row, column] + gain[row, column]
 
-    n_draws = inputs.draws.shape[1]
-    sum_of_minima = 0.0
-    for draw in range(n_draws):
-        sum_of_minima += minima[row, draw]
-    size = (n_draws - 1) / sum_of_minima
+    fresh = inputs.fresh
+    n_arms = inputs.pulls.shape[1]
+    for arm in range(n_arms):
+        of_sum = np.uint64(n_arms + arm)
+        pulls = inputs.pulls[row, arm]
+        paid = pulls * inputs.rewards[row, np.uint64(min(arm, inputs.rewards.shape[1] - 1))]
+        fresh[row, arm] = keep * fresh[row, arm] + pulls
+        fresh[row, of_sum] = keep * fresh[row, of_sum] + paid
+        inputs.held[row, arm] += pulls
+        inputs.held[row, of_sum] += paid
+
+
+@helper
+def _estimate(inputs: PushSumInputs, row: int) -> None:
+    """Estimate the network's totals: N times the recent gains per mass, plus the fresh pulls."""
+    recent = inputs.recent
+    size = inputs.census[row]
     tokens = recent[row, TOKENS]
     mass = max(recent[row, MASS], _RESERVE)
     if tokens > 0:
-        size_by_tokens = n_draws * mass / tokens
+        size_by_tokens = inputs.draws.shape[1] * mass / tokens
         size = min(max(size_by_tokens, _LEAST_CORRECTION * size), _MOST_CORRECTION * size)
     size = min(max(size, 1.0), 1e9)
     inputs.network_size[row, 0] = size
@@ -140,8 +200,6 @@ def _estimate(inputs: PushSumInputs, row: int, gain: np.ndarray, minima: np.ndar
     n_arms = inputs.pulls.shape[1]
     for arm in range(n_arms):
         of_sum = np.uint64(n_arms + arm)
-        fresh[row, arm] = keep * fresh[row, arm] + inputs.pulls[row, arm]
-        fresh[row, of_sum] = keep * fresh[row, of_sum] + _reward_sum(inputs, row, arm)
         inputs.pooled_counts[row, arm] = size / mass * recent[row, arm] + fresh[row, arm]
         inputs.pooled_sums[row, arm] = size / mass * recent[row, of_sum] + fresh[row, of_sum]
 
@@ -169,13 +227,8 @@ def _announce_any_news(inputs: PushSumInputs, row: int) -> bool:
 def _push(
     inputs: PushSumInputs, row: int, gain: np.ndarray, listeners: float, totals: np.ndarray
 ) -> None:
-    """Take in the gain and the agent's own pulls, and set a share aside for each listener."""
+    """Add the gain to what the agent holds, and set a share of that aside for each listener."""
     held = inputs.held
-    n_arms = inputs.pulls.shape[1]
-    for arm in range(n_arms):
-        held[row, arm] += inputs.pulls[row, arm]
-        held[row, np.uint64(n_arms + arm)] += _reward_sum(inputs, row, arm)
-
     share = 0.0
     if listeners:
         mass = max(held[row, MASS] + gain[row, MASS], _RESERVE)
@@ -184,10 +237,3 @@ def _push(
         everything = held[row, column] + gain[row, column]
         totals[row, column] += share * everything
         held[row, column] = (1 - listeners * share) * everything
-
-
-@helper
-def _reward_sum(inputs: PushSumInputs, row: int, arm: int) -> float:
-    """What an agent's new pulls of an arm paid in all."""
-    column = np.uint64(min(arm, inputs.rewards.shape[1] - 1))
-    return float(inputs.pulls[row, arm] * inputs.rewards[row, column])

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from mabnet_env import mabnet_v0
+from mabnet_env.agents.team import Team
+from mabnet_env.engine.engine import Engine
 from tests.helpers import random_actions, random_graph, real_links, stacked
 
 
@@ -47,3 +49,20 @@ def test_push_sum_finds_the_networks_size_and_counts(graph):
         np.testing.assert_allclose(stacked(observations, "network_size"), size, rtol=1e-4)
         np.testing.assert_allclose(stacked(observations, "pooled_counts")[:, 1], size, rtol=1e-4)
         np.testing.assert_allclose(stacked(observations, "pooled_sums")[:, 0], 400 * size, rtol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("links", "becomes_final"),
+    [({}, True), ({"message_loss": 0.02}, True), ({"latency": (0, 2)}, False)],
+)
+def test_skipping_a_final_census_changes_nothing(links, becomes_final):
+    """The minima take longer to cross this path than agents wait before they claim tokens."""
+    team = Team("push-thompson")
+    scenario = team.scenario({"graph": "path(n=45)", **links})
+    compiled = Engine(scenario, 0, range(1))
+    stepped = Engine(scenario, 0, range(1))
+    stepped.can_play = lambda keys: False
+    team.actor(compiled).play(90)
+    team.actor(stepped).play(90)
+    assert compiled._loop._update.inputs.is_census_final[0] == becomes_final
+    np.testing.assert_equal(compiled.state, stepped.state)
