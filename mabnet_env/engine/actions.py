@@ -11,6 +11,7 @@ from mabnet_env.core.kernels import kernel
 from mabnet_env.engine.scenario import Scenario
 
 _PLAIN_INTEGERS = frozenset([int, np.int64, np.int32])
+_INT64 = np.dtype(np.int64)
 
 
 def check_arm(action: Any, n_arms: int) -> int:
@@ -25,6 +26,19 @@ def check_arm(action: Any, n_arms: int) -> int:
     if not 0 <= arm < n_arms:
         raise MabnetError(f"arm {show(arm)} is out of range; choose from 0 to {n_arms - 1}")
     return arm
+
+
+def plain_arms(actions: list[Any], n_arms: int) -> np.ndarray | None:
+    """The actions as an array if each is plainly a valid arm, and otherwise None.
+
+    That is the usual case, and far quicker than `check_arm` for each.
+    """
+    if not _PLAIN_INTEGERS.issuperset(map(type, actions)):
+        return None
+    chosen = set(actions)  # Agents mostly agree, so there are few to compare.
+    if min(chosen) < 0 or max(chosen) >= n_arms:
+        return None
+    return np.fromiter(actions, _INT64, len(actions))
 
 
 @kernel
@@ -87,15 +101,3 @@ class JointAction:
         self.arms[row] = arm
         if self.messages is not None:
             self.messages[row] = message
-
-    def set_plain_arms(self, actions: list[Any]) -> bool:
-        """Take all rows at once if each is plainly a valid arm, and return whether it did.
-
-        That is the usual case, and far quicker than `set` for each row.
-        """
-        if self.messages is not None or not _PLAIN_INTEGERS.issuperset(map(type, actions)):
-            return False
-        if min(actions) < 0 or max(actions) >= self._scenario.n_arms:
-            return False
-        self.arms[:] = actions
-        return True

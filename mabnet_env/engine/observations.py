@@ -11,12 +11,13 @@ from mabnet_env.core.lazy_dict import LazyDict
 from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.keys import NEIGHBOR_KEYS, OWN_KEYS
 from mabnet_env.engine.scenario import Scenario
+from mabnet_env.engine.splitting import splitter_for
 from mabnet_env.protocols.inbox import arrays_of
 from mabnet_env.protocols.wiring import Wiring, fill_slots
 
 Arrays = dict[str, np.ndarray]
 
-_FLOAT32 = np.dtype(np.float32)  # Made once, since keys are copied several times a round.
+FLOAT32 = np.dtype(np.float32)  # Made once, since keys are copied several times a round.
 # Checking the memory for less than these would only slow a round.
 _MOST_UNCHECKED_NUMBERS = 2**18
 _MOST_UNCHECKED_BYTES = 2**20
@@ -67,7 +68,7 @@ class Observations:
         self._require_current("counts")
         if self._rows is None:  # The usual case, without a call for each key.
             visible = self._engine.visible
-            return {key: visible[key].astype(_FLOAT32, "C") for key in keys}
+            return {key: visible[key].astype(FLOAT32, "C") for key in keys}
         return {key: self._copy(key) for key in keys}
 
     def without_neighbors(self) -> Arrays:
@@ -153,7 +154,7 @@ class Observations:
         values = self._engine.visible[key]
         if self._rows is not None:
             values = values.take(self._rows, 0)
-        return values.astype(_FLOAT32, "C")
+        return values.astype(FLOAT32, "C")
 
     def _padded_slots(self) -> Arrays:
         """The keys with a slot per neighbour, as (rows, slots, ...) with equal slots for all."""
@@ -195,9 +196,5 @@ def _as_keys(messages: np.ndarray, weights: np.ndarray) -> Arrays:
 
 def _split(arrays: Mapping[str, np.ndarray]) -> list[Arrays]:
     """A dict for each row, from a dict of arrays with a leading axis of rows."""
-    template = dict(arrays)  # Its copies are already of the right size, so quicker to fill.
-    observations = [template.copy() for _ in range(len(arrays["counts"]))]
-    for key, array in arrays.items():
-        for observation, values in zip(observations, array):  # noqa: B905 (strict is slower)
-            observation[key] = values
-    return observations
+    split = splitter_for(tuple(arrays))
+    return split(len(arrays["counts"]), arrays.values())

@@ -11,6 +11,7 @@ from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.observations import Observations, observation_keys
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.engine.settings import check_setting
+from mabnet_env.engine.small_observations import SmallObservations
 from mabnet_env.envs.rendering import RENDER_MODES, Renderer
 from mabnet_env.envs.spaces import check_form
 from mabnet_env.learned.features import KEYS, arm_features, protocol_of
@@ -48,11 +49,13 @@ class Episodes:
         self.form = check_form(form, scenario)
         if self.form == "features":
             self._protocol = protocol_of(observation_keys(scenario))  # Whose features they are.
+        self._has_small_dicts = self.form == "dict" and SmallObservations.can_serve(scenario)
         self._renderers = []
         if render_mode:
             self._renderers = [Renderer(render_mode, copy, agent) for copy in range(copies)]
         self.over = False
         self._engine: Engine | None = None
+        self._small_observations: SmallObservations | None = None
         self._seed: int | None = None
         self._next_run = 0
 
@@ -94,6 +97,7 @@ class Episodes:
             next_run = run + 1
 
         self._engine = Engine(self.scenario, seed, runs)
+        self._small_observations = None
         self._seed = seed
         self._next_run = next_run
         self.over = False
@@ -119,6 +123,11 @@ class Episodes:
 
     def observe_each(self, rows: np.ndarray | None = None) -> list[Any]:
         """The observations of all rows, or of these, with one for each."""
+        if rows is None and self._has_small_dicts:
+            if self._small_observations is None:
+                self._small_observations = SmallObservations(self.engine)
+            return self._small_observations.by_agent()
+
         is_padded = self.scenario.settings["pad_neighbors"]
         if self.form == "features" or (self.form == "flat" and is_padded):
             return list(self.observe(rows))

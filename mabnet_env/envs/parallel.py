@@ -10,7 +10,7 @@ from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
 from mabnet_env.core.errors import MabnetError, show, unknown
-from mabnet_env.engine.actions import JointAction, check_action
+from mabnet_env.engine.actions import JointAction, check_action, plain_arms
 from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.keys import OWN_KEYS
 from mabnet_env.engine.observations import Observations
@@ -71,6 +71,7 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
         self.possible_agents = [f"agent_{index}" for index in range(scenario.n_agents)]
         self.agents: list[str] = []
         self._rows = {agent: row for row, agent in enumerate(self.possible_agents)}
+        self._all_false = dict.fromkeys(self.possible_agents, False)  # It is quick to copy.
         self._observation_spaces: dict[tuple[str, int], spaces.Space] = {}
         self._action_spaces: dict[str, spaces.Space] = {}
 
@@ -156,21 +157,21 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
         Returns:
             The observations, rewards, terminations, truncations and infos, each by agent.
         """
-        engine = self._episodes.running()
-        agents = self.possible_agents
-        joint = self._gather(actions, engine)
-        self._episodes.step(joint.arms, joint.messages)
-        paid = engine.bandits.history.last_reward[:, 0].tolist()
+        episodes = self._episodes
+        engine = episodes.running()
+        arms, messages = self._gather(actions, engine)
+        episodes.step(arms, messages)
+
         observations, infos = self._report(engine)
-        if self._episodes.over:
+        paid = engine.bandits.history.last_reward.ravel().tolist()
+        rewards = dict(zip(self.possible_agents, paid))  # noqa: B905 (strict is slower)
+        terminations = self._all_false.copy()
+        if episodes.over:
             self.agents = []
-        return (
-            observations,
-            dict(zip(agents, paid, strict=True)),
-            dict.fromkeys(observations, False),
-            dict.fromkeys(observations, self._episodes.over),
-            infos,
-        )
+            truncations = dict.fromkeys(observations, True)
+        else:
+            truncations = self._all_false.copy()
+        return observations, rewards, terminations, truncations, infos
 
     def render(self) -> np.ndarray | str | None:
         return self._episodes.render()
@@ -206,14 +207,20 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
             raise MabnetError(f"{agent}: {error}") from None
         return arm if message is None else {"arm": arm, "message": message.copy()}
 
-    def _gather(self, actions: Mapping[str, Any], engine: Engine) -> JointAction:
-        """All agents' actions, checked."""
+    def _gather(
+        self, actions: Mapping[str, Any], engine: Engine
+    ) -> tuple[np.ndarray, np.ndarray | None]:
+        """All agents' arms, checked, and their messages if the protocol is `free`."""
         if not isinstance(actions, (dict, Mapping)):  # The test for a dict is far quicker.
             raise MabnetError(f"actions must be a dict from agent to action, not {show(actions)}")
-        joint = JointAction(self._scenario, engine.rows)
-        in_order = list(map(actions.get, self.possible_agents))
-        if len(actions) == len(in_order) and joint.set_plain_arms(in_order):
-            return joint
+        scenario = self._scenario
+        if len(actions) == engine.rows and not scenario.free_messages:
+            in_order = list(map(actions.get, self.possible_agents))
+            arms = plain_arms(in_order, scenario.n_arms)
+            if arms is not None:
+                return arms, None
+
+        joint = JointAction(scenario, engine.rows)
         for agent in actions:
             self._row(agent)  # It refuses an unknown agent.
         for row in np.flatnonzero(engine.active).tolist():
@@ -224,13 +231,13 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
                 joint.set(row, actions[agent])
             except MabnetError as error:
                 raise MabnetError(f"{agent}: {error}") from None
-        return joint
+        return joint.arms, joint.messages
 
     def _report(self, engine: Engine) -> tuple[ByAgent, ByAgent]:
         """Each agent's observation and info. In "human" mode it also draws the frame."""
         agents = self.possible_agents
-        observations = dict(zip(agents, self._episodes.observe_each(), strict=True))
-        regrets = zip(agents, engine.bandits.regret.tolist(), strict=True)
+        observations = dict(zip(agents, self._episodes.observe_each()))  # noqa: B905
+        regrets = zip(agents, engine.bandits.regret.tolist())  # noqa: B905
         infos = {agent: {"regret": regret} for agent, regret in regrets}
         if self.render_mode == "human":
             self.render()

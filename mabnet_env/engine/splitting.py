@@ -1,0 +1,32 @@
+"""Splits arrays that have a row for each agent into a dict for each agent.
+
+That is a third of an environment's step. Python builds a dict much more quickly from a display,
+such as `{"counts": a, "round": b}`, than key by key. The keys depend on the protocol, so the
+function that holds the display is written when they are known.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+
+import numpy as np
+
+Splitter = Callable[[int, Iterable[np.ndarray]], list[dict[str, np.ndarray]]]
+
+# The range ends the loop. An array could end it too, but only by raising an error, which is slow.
+_TEMPLATE = """
+def split(rows, arrays):
+    return [{{{entries}}} for _, {variables} in zip(range(rows), *arrays)]
+"""
+
+
+@lru_cache(maxsize=64)
+def splitter_for(keys: tuple[str, ...]) -> Splitter:
+    """A function `split(rows, arrays)`, which takes an array for each key, in the same order."""
+    variables = [f"value{index}" for index in range(len(keys))]
+    # Whatever a key holds, and whichever subclass of str it is, it enters as a plain literal.
+    literals = [str.__repr__(key) for key in keys]
+    entries = [f"{key}: {variable}" for key, variable in zip(literals, variables, strict=True)]
+    source = _TEMPLATE.format(entries=", ".join(entries), variables=", ".join(variables))
+    defined: dict[str, Splitter] = {}
+    exec(source, {}, defined)
+    return defined["split"]
