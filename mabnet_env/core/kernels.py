@@ -12,6 +12,7 @@ import numpy as np
 from numba.extending import overload, register_jitable
 
 from mabnet_env.core.code_cache import cached
+from mabnet_env.core.pipelines import HelperCompiler, KernelCompiler, register_kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,6 +27,8 @@ _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "no_cfunc_wrapper": True,
 }
+_KERNEL_OPTIONS = _OPTIONS | {"forceinline": False, "pipeline_class": KernelCompiler}
+_HELPER_OPTIONS = _OPTIONS | {"forceinline": True, "pipeline_class": HelperCompiler}
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (mabnet_env[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -38,7 +41,9 @@ def kernel(function: F) -> F:
     if not JIT:
         return cast(F, np.errstate(all="ignore")(function))  # Streams overflow by design.
     function.__qualname__ += f"_{source_stamp(function.__code__.co_filename)}"
-    return cast(F, cached(function, **_OPTIONS))
+    compiled = cached(function, **_KERNEL_OPTIONS)
+    register_kernel(compiled)
+    return cast(F, compiled)
 
 
 def helper(function: F) -> F:
@@ -46,12 +51,12 @@ def helper(function: F) -> F:
 
     A helper that only calls kernels is quick either way, so one text can serve both callers.
     """
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(F, register_jitable(**_HELPER_OPTIONS)(function))
 
 
 def compiled_version_of(function: Callable[..., Any]) -> Callable[[F], F]:
     """A decorator for what a kernel does when it calls a plain `function`: numba's `overload`."""
-    return cast(Callable[[F], F], overload(function, jit_options={"forceinline": True, **_OPTIONS}))
+    return cast(Callable[[F], F], overload(function, jit_options=_HELPER_OPTIONS))
 
 
 @functools.cache
