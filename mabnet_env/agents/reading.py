@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from mabnet_env.agents.file_arguments import is_file_argument, path_to
-from mabnet_env.agents.registry import load_registered
+from mabnet_env.agents.guesses import example_spec, unknown_policy
+from mabnet_env.agents.registry import load_registered, registered
 from mabnet_env.agents.user_code import load_user_code
 from mabnet_env.compiler.compiled import CompiledFunction, compiled
 from mabnet_env.core.archive import digest
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.core.specs import check_arguments, format_spec, parse_spec
+from mabnet_env.core.specs import check_arguments, format_spec, is_spec, parse_spec
 from mabnet_env.core.streams import as_seed
+from mabnet_env.engine.settings import answers_guesses
 from mabnet_env.learned.sb3_model import normalizer_of
 
 # The place may hold brackets or a drive letter, but no quotes or "=": those begin arguments.
@@ -88,6 +90,7 @@ class Recipe:
         raise MabnetError(f"{self.label} is an instance, which takes no arguments")
 
 
+@answers_guesses
 def make_policy(spec: str, seed: int | None = None) -> Any:
     """Build the policy that a spec names, for a loop of your own.
 
@@ -167,7 +170,9 @@ def _read_text(text: str, folder: Path, overrides: Mapping[str, Any]) -> Recipe:
         name, file_argument = _SAVED_MODELS[suffix]
         return Recipe(text, name, {file_argument: text, **overrides})
     if suffix == ".py":
-        raise MabnetError(f"say which policy in {text} to run, as in {text}:MyPolicy")
+        raise MabnetError(f"say which policy in {text} to run, as in {example_spec(text, folder)}")
+    if not (is_spec(text) or names_user_code(text)):
+        raise unknown_policy(text, registered())
     place, name, arguments = _parse(text)
     arguments.update(overrides)
     if not place:

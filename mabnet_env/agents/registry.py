@@ -9,7 +9,8 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
-from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.agents.guesses import unknown_policy
+from mabnet_env.core.errors import MabnetError
 
 
 @functools.cache
@@ -21,7 +22,7 @@ def registered() -> dict[str, EntryPoint]:
 def load_registered(name: str) -> Any:
     """The class or function that is registered under a name."""
     if name not in registered():
-        raise unknown("policy", name, registered(), "for your own, write my_file.py:name")
+        raise unknown_policy(name, registered())
     entry = registered()[name]
     package, _, inner = entry.module.partition(".")
     try:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.core.errors import MabnetError, UnknownKey, show, unknown
 from mabnet_env.core.locking import locked
 from mabnet_env.display import tables, terminal
 from mabnet_env.display.csv_export import export_csv
@@ -55,12 +55,14 @@ class Comparison(Mapping[tuple[str, str], Result]):
         self._result_set: ResultSet | None = None
 
     def __getitem__(self, pair: tuple[str, str] | str) -> Result:
-        if isinstance(pair, str):
-            scenarios = as_result_set(self).header.scenario_names
-            if len(scenarios) != 1:
-                raise KeyError(pair)
-            pair = (scenarios[0], pair)
-        return self._results[pair]
+        if pair in self._results:
+            return self._results[pair]  # type: ignore[index]
+        header = as_result_set(self).header
+        if isinstance(pair, str) and len(header.scenario_names) == 1:
+            whole_key = (header.scenario_names[0], pair)
+            if whole_key in self._results:
+                return self._results[whole_key]
+        raise UnknownKey(_why_missing(pair, header))
 
     def __iter__(self) -> Iterator[tuple[str, str]]:
         return iter(self._results)
@@ -173,6 +175,31 @@ class Comparison(Mapping[tuple[str, str], Result]):
             save_plots(results, path)
             self.report(path / REPORT)
         return path
+
+
+def _why_missing(key: object, header: Header) -> str:
+    """Why a comparison has no result under a key, and which key to use."""
+    scenarios = header.scenario_names
+    policies = list(dict.fromkeys(record.policy for record in header.pairs))
+    if isinstance(key, tuple) and len(key) == 2:
+        scenario, policy = key
+    else:
+        scenario, policy = None, key
+    if scenario in policies and policy in scenarios:
+        return f"the scenario comes first, so write results[{policy!r}, {scenario!r}]"
+    if scenario is None and policy in scenarios and policy not in policies:
+        return f"that is a scenario; name a policy too, as in results[{key!r}, {policies[0]!r}]"
+    if policy not in policies:
+        return str(unknown("policy", policy, policies))
+    if scenario is None and len(scenarios) > 1:
+        example = f"results[{scenarios[0]!r}, {policy!r}]"
+        return f"there are {len(scenarios)} scenarios, so name one too, as in {example}"
+    if scenario is not None and scenario not in scenarios:
+        return str(unknown("scenario", scenario, scenarios))
+    for record in header.pairs:
+        if record.policy == policy and scenario in (None, record.scenario) and not record.is_done:
+            return f"{policy} has no result, since it {record.status}: {record.short_reason}"
+    return f"there is no result for {show(key)}; list(results) gives the keys"
 
 
 def load_results(path: str | os.PathLike[str]) -> Comparison:

@@ -8,11 +8,12 @@ from typing import Any, Unpack
 
 from mabnet_env.benchmark.comparison import Comparison
 from mabnet_env.benchmark.job import Job, error_of
+from mabnet_env.benchmark.namesakes import names_of_namesakes
 from mabnet_env.core.checks import flag, whole
 from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.core.streams import as_seed
 from mabnet_env.display.progress import progress_if
-from mabnet_env.engine.settings import Settings, require_known, takes_settings
+from mabnet_env.engine.settings import Settings, answers_guesses, takes_settings
 from mabnet_env.experiments.experiment import AUTO, Experiment
 from mabnet_env.experiments.experiment_file import (
     QUICK_RUNS,
@@ -38,6 +39,7 @@ def evaluate(
     seed: int = 0,
     workers: int = 1,
     batch_size: int | None = None,
+    progress: bool | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     **environment: Unpack[Settings],
@@ -53,6 +55,7 @@ def evaluate(
         seed: Seeds the graphs, arms, rewards and the policy.
         workers: The number of processes.
         batch_size: How many runs are stepped together. It changes speed and memory, never results.
+        progress: Show a progress bar. With None, it appears once the runs have taken two seconds.
         time_limit: Seconds for the policy. With a limit, even one worker is a process of its own,
             which can be stopped.
         memory_limit: Megabytes for each worker. It too gives even one worker a process of its own.
@@ -73,6 +76,8 @@ def evaluate(
         >>> print(result.mean_regret)
         5.000 ± 0.000
     """
+    if progress is not None:
+        progress = flag("progress", progress)
     pool = Workers(workers, time_limit, memory_limit)
     pair = pair_up(pool, load_team(pool, policy), environment, runs, seed)
     if batch_size is None:
@@ -81,7 +86,10 @@ def evaluate(
 
     parts: dict[int, Result] = {}  # By their first run.
     warnings: list[str] = []
-    with closing(pool.play([pair], chunks)) as outcomes:
+    with (
+        progress_if(progress, "running", pair.runs) as advance,
+        closing(pool.play([pair], chunks, advance)) as outcomes,
+    ):
         for outcome in outcomes:
             if isinstance(outcome.result, MabnetError):
                 raise outcome.result
@@ -113,7 +121,8 @@ def compare(
 
     Args:
         policies: A dict from names to policies in any form that `evaluate` takes, or a list of
-            them, which go by their own names.
+            them, which go by their own names. Two instances of one class are named by the
+            attributes in which they differ, as in "Mine(width=2)".
         runs: The number of independent runs, or "auto" to play on until a winner is settled.
         max_runs: The cap of "auto", which is 5,000 by default.
         seed: Seeds the graphs, arms, rewards and the policies.
@@ -139,7 +148,6 @@ def compare(
         raise MabnetError(f'max_runs is the cap of runs="{AUTO}", but runs is {show(runs)}')
     if batch_size is not None:
         batch_size = whole("batch_size", batch_size, 1)
-    require_known(environment)
 
     # This is what an experiment file with these settings would hold.
     document: dict[str, Any] = {"name": "comparison"}
@@ -153,6 +161,7 @@ def compare(
     return Comparison(results.header.to_json(), results.by_pair)
 
 
+@answers_guesses
 def run_suite(
     policies: Any,
     suite: str | os.PathLike[str] = "standard-v2",
@@ -223,7 +232,10 @@ def _policy_tables(caller: str, policies: Any) -> list[dict[str, Any]]:
         )
     if isinstance(policies, Mapping):
         return [{"name": str(name), "spec": policy} for name, policy in policies.items()]
-    return [{"spec": policy} for policy in policies]
+    tables = [{"spec": policy} for policy in policies]
+    for position, name in names_of_namesakes(policies).items():
+        tables[position]["name"] = name
+    return tables
 
 
 def _play(

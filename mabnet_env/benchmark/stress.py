@@ -12,7 +12,7 @@ from mabnet_env.core.checks import flag, whole
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.streams import as_seed
 from mabnet_env.display.progress import progress_if
-from mabnet_env.engine.settings import check_setting
+from mabnet_env.engine.settings import answers_guesses, check_setting
 from mabnet_env.experiments.experiment_file import write_experiment
 from mabnet_env.workers.pool import Workers
 
@@ -28,6 +28,7 @@ _FINDS = 3
 _CONFIRMING_RUNS = 200
 
 
+@answers_guesses
 def stress(
     policy: Any,
     against: Any = AGAINST,

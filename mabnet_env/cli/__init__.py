@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from mabnet_env.cli import grade, guard, listing, paper, report, run, stress, train, watch
-from mabnet_env.core.errors import MabnetError, PolicyError, unknown
+from mabnet_env.cli.guesses import Flags, unknown_command
+from mabnet_env.core.errors import MabnetError, PolicyError
 from mabnet_env.core.version import __version__
 from mabnet_env.display.terminal import say_error, surviving_closed_pipes
 
@@ -101,13 +102,12 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace | None:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, module in _COMMANDS.items():
         module.add_arguments(commands.add_parser(name, help=module.HELP, description=module.HELP))
-    if argv and not argv[0].startswith("-") and argv[0] not in _COMMANDS:
-        raise unknown("command", argv[0], _COMMANDS)
+    if argv and argv[0] not in (*_COMMANDS, "-h", "--help", "--version"):
+        raise unknown_command(argv, _COMMANDS)
     arguments, unrecognised = parser.parse_known_args(argv)
     if unrecognised:
-        subparser = commands.choices.get(arguments.command, parser)
-        flags = [flag for flag in subparser._option_string_actions if flag.startswith("--")]
-        raise unknown("argument", unrecognised[0], flags)
+        flags = Flags(commands.choices[arguments.command], run=Flags(commands.choices["run"]))
+        raise flags.refuse(argv, unrecognised)
     if arguments.command is None:
         parser.print_help()
         return None

@@ -7,7 +7,8 @@ from typing import Any
 
 from mabnet_env.cli import jobs, scenario_flags
 from mabnet_env.cli.file_flags import has_schedule_file
-from mabnet_env.core.errors import MabnetError
+from mabnet_env.cli.guesses import flag_for
+from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.display.tables import rankings_and_claims
 from mabnet_env.display.terminal import say, say_all
 from mabnet_env.experiments.experiment import Experiment
@@ -89,15 +90,27 @@ def _experiment_from_file(arguments: argparse.Namespace, workers: Workers) -> Ex
         raise MabnetError(
             f"{arguments.experiment} follows no flag; join means with commas: 0.6,0.5"
         )
+    path, document = _read_named_experiment(arguments.experiment)
     if "graph" in settings or "arms" in settings:
         raise MabnetError(
             "an experiment file sets its own graphs and arms; drop --graph and --arms"
         )
-    path = locate(arguments.experiment)
     is_only_quick = arguments.quick and list(settings) == ["runs"]
-    document = overridden(read_experiment(path), settings, "quick" if is_only_quick else "modified")
+    document = overridden(document, settings, "quick" if is_only_quick else "modified")
     document = with_policies(document, [{"spec": spec} for spec in arguments.policy])
     return Experiment(document, path.parent, arguments.compile, arguments.replay, workers)
+
+
+def _read_named_experiment(name: str) -> tuple[Path, dict[str, Any]]:
+    """An experiment's path and document. If the name is something else, say which flag takes it."""
+    try:
+        path = locate(name)
+        return path, read_experiment(path)
+    except MabnetError:
+        advice = flag_for(name)
+        if advice is None:
+            raise
+        raise MabnetError(f"{show(name)} is not an experiment file; {advice}") from None
 
 
 def _save_plots(results: ResultSet, folder: Path, with_theory: bool) -> None:

@@ -9,8 +9,9 @@ from typing import Any
 
 from mabnet_env.cli import jobs
 from mabnet_env.cli.file_flags import add_file_flags, in_flag_terms, owners, with_file_options
-from mabnet_env.core.errors import MabnetError, PolicyError, show
+from mabnet_env.core.errors import MabnetError, PolicyError, WriteInstead, show
 from mabnet_env.core.specs import parse_literal
+from mabnet_env.display.terminal import quoted
 from mabnet_env.engine.settings import SETTINGS
 
 # How argparse reads a flag, by the types that its setting has in a file. Other flags stay text.
@@ -67,6 +68,11 @@ def in_their_terms(arguments: argparse.Namespace) -> Iterator[None]:
         yield
     except PolicyError:
         raise
+    except WriteInstead as error:
+        if getattr(arguments, error.setting) is None:  # It was in an experiment file.
+            raise
+        flag = f"{_flag_of(error.setting)} {quoted(error.spec)}"
+        raise MabnetError(f"{error.problem}; write {flag}") from None
     except MabnetError as error:
         raise MabnetError(in_flag_terms(str(error), arguments)) from None
     finally:

@@ -1,6 +1,7 @@
 """The errors and the warning that mabnet raises on purpose."""
 
 import difflib
+import json
 import re
 import reprlib
 import warnings
@@ -56,6 +57,29 @@ class MabnetWarning(UserWarning):
     """
 
 
+class WriteInstead(MabnetError):
+    """A setting has a wrong value, and the spec that was meant is known.
+
+    The message has the setting as Python and experiment files spell it. The command rewords it.
+    """
+
+    def __init__(self, problem: str, setting: str, spec: str) -> None:
+        super().__init__(problem, setting, spec)
+        self.problem = problem
+        self.setting = setting
+        self.spec = spec
+
+    def __str__(self) -> str:
+        return f"{self.problem}; write {self.setting}={json.dumps(self.spec)}"
+
+
+class UnknownKey(MabnetError, KeyError):
+    """A mapping lacks a key. As a `KeyError`, it leaves `get` and `in` working."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])  # A KeyError would put its message in quotes.
+
+
 def warn(message: str) -> None:
     """Give a `MabnetWarning`."""
     warnings.warn(message, MabnetWarning, stacklevel=2)
@@ -91,10 +115,33 @@ def nearest(name: object, names: Iterable[str], likeness: float = 0.6) -> str | 
     return by_lower[found[0]] if found else None
 
 
+def slip_for(word: object, names: Iterable[str]) -> str | None:
+    """The one of `names` that a word misspells, or None.
+
+    It must be very close, since a wrong suggestion is worse than none.
+    """
+    by_spelling = {_singular(plain_word(name)): name for name in names}
+    typed = _singular(plain_word(word))
+    as_long = [spelling for spelling in by_spelling if abs(len(spelling) - len(typed)) <= 1]
+    if near := nearest(typed, by_spelling, 0.85) or nearest(typed, as_long, 0.8):
+        return by_spelling[near]
+    # Two swapped letters leave a short word too unlike its name for `nearest`.
+    for at in range(len(typed) - 1):
+        swapped = typed[:at] + typed[at + 1] + typed[at] + typed[at + 2 :]
+        if swapped in by_spelling:
+            return by_spelling[swapped]
+    return None
+
+
+def _singular(word: str) -> str:
+    """It is only for words such as "policies". A plain plural is close enough as it is."""
+    return re.sub("ies$", "y", word)
+
+
 def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> MabnetError:
-    """The error for a mistyped name: it suggests the nearest one, or else lists them."""
+    """The error for a mistyped name: it suggests the right one, or else lists them."""
     names = list(known)
-    near = nearest(name, names)
+    near = slip_for(name, names)
     if near is not None:
         advice = f"did you mean {near!r}?"
     elif names:

@@ -31,20 +31,29 @@ def is_spec(text: str) -> bool:
 
 def parse_spec(text: str) -> tuple[str, dict[str, Any]]:
     """Split a spec into its name and its arguments."""
+    name, by_position, by_name = split_spec(text)
+    if by_position:
+        raise _unnamed_argument(text, name)
+    return name, by_name
+
+
+def split_spec(text: str) -> tuple[str, list[Any], dict[str, Any]]:
+    """A spec's name, the arguments that it wrongly gives by position, and those that it names."""
     match = _SPEC.fullmatch(text.strip())
     if not match:
         raise MabnetError(f"{show(text)} is not a spec; write name or name(key=value, ...)")
     name, brackets = match.groups()
     if not brackets:
-        return name, {}
+        return name, [], {}
     # Python's parser reads the brackets as a call. The name may hold hyphens, so "f" replaces it.
     call = _parse("f" + _QUOTED.sub(_keep_backslashes, brackets), text)
     if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)):
         raise MabnetError(f"{show(text)} has something after its closing bracket")
     arguments = {item.arg: item.value for item in call.keywords if item.arg}
-    if call.args or len(arguments) < len(call.keywords):
-        raise MabnetError(f"{show(text)}: name each argument once, as in {name}(key=value)")
-    return name, {key: _literal(node, text) for key, node in arguments.items()}
+    if len(arguments) < len(call.keywords):
+        raise _unnamed_argument(text, name)
+    by_position = [_literal(node, text) for node in call.args]
+    return name, by_position, {key: _literal(node, text) for key, node in arguments.items()}
 
 
 def parse_literal(text: str) -> Any:
@@ -78,6 +87,10 @@ def build(kind: str, text: str, factories: Mapping[str, Callable[..., T]], hint:
         raise unknown(kind, name, factories, hint)
     check_arguments(name, factories[name], arguments)
     return factories[name](**arguments)
+
+
+def _unnamed_argument(text: str, name: str) -> MabnetError:
+    return MabnetError(f"{show(text)}: name each argument once, as in {name}(key=value)")
 
 
 def _keep_backslashes(quoted: re.Match[str]) -> str:

@@ -11,13 +11,13 @@ from collections.abc import Mapping
 
 from mabnet_env.core.errors import nearest, plain_word
 
-_COUNTING_PREFIXES = ("n", "no", "num", "nb", "numberof", "total", "max")
+_COUNTING_PREFIXES = ("n", "num", "nb", "numberof", "total", "max")
 _CLOSE = 0.85  # A slip for a word of another library must be closer than one for a name of ours.
 
 # Arguments in Python, keys of experiment files, and flags. The meanings that have a space in them
 # are no names of ours, and `engine/guesses.py` has an answer for each.
 ARGUMENTS = {
-    "max_cycles": "rounds horizon time_horizon T time steps timesteps iterations iters cycles "
+    "max_cycles": "rounds horizon time_horizon T time steps timesteps iterations iter iters cycles "
     "episode_length episode_len episode_steps episode_limit length duration budget pulls frames",
     "graph": "topology network net G graph_type graph_name network_type communication_graph "
     "comm_graph graph_file network_file adjacency adjacency_matrix adj adj_matrix",
@@ -43,7 +43,7 @@ ARGUMENTS = {
     "workers": "jobs j processes procs cpus cores threads parallel",
     "n_envs": "envs vec_envs",
     "progress": "verbose verbosity progress_bar show_progress tqdm",
-    "time_limit": "timeout",
+    "time_limit": "timeout max_time",
     "memory_limit": "memory mem",
     "compile": "jit numba compiled",
     "policy": "policies algorithm algorithms algo algos alg method methods strategy learner model",
@@ -68,6 +68,9 @@ ARGUMENTS = {
     "a switch for silence": "quiet q silent no_progress",
     "an option of MPE": "local_ratio continuous_actions dynamic_rescaling",
 }
+
+# For some arguments of policies, a built-in policy that has it, to show how it is given.
+POLICY_WITH = {"epsilon": "epsilon-greedy", "beta": "dec-ucb1", "varsigma": "dec-klucb"}
 
 # A graph's name may also end in `_graph` or `_random_graph`, as in networkx.
 GRAPHS = {

@@ -3,6 +3,7 @@
 It is drawn only when work is reported, never from a thread, so a debugger's prompt is left alone.
 """
 
+import functools
 import math
 import shutil
 import sys
@@ -17,6 +18,7 @@ from mabnet_env.display.terminal import can_show, write
 _CELLS = 30
 _WIDEST_LINE = _CELLS + 36
 _SECONDS_BETWEEN_DRAWINGS = 0.1
+_SECONDS_OF_LONG_WORK = 2.0
 
 
 class ProgressBar:
@@ -26,9 +28,12 @@ class ProgressBar:
         title: The words before the bar.
         total: The amount of work, in any unit.
         done: How much of it was done before the bar was made.
+        only_if_long: Whether to stay hidden until the work has gone on for a while.
     """
 
-    def __init__(self, title: str, total: float, done: float = 0.0) -> None:
+    def __init__(
+        self, title: str, total: float, done: float = 0.0, only_if_long: bool = False
+    ) -> None:
         self._title = title
         self._total = total
         self._done = done
@@ -36,6 +41,8 @@ class ProgressBar:
         self._began = time.monotonic()
         self._drawn_at = -math.inf
         self._stream = sys.stderr
+        self._is_hidden = only_if_long
+        self._first_gain_at: float | None = None
         self._show_in_notebook = _notebook_display()
         self._on_terminal = self._show_in_notebook is None and _is_terminal(self._stream)
         self._is_on_screen = False
@@ -50,6 +57,8 @@ class ProgressBar:
                 yield self
             finally:
                 self._make_way("")
+        if self._is_hidden:
+            return
         self._done = self._total
         if self._show_in_notebook:
             self._show_in_notebook(self._text())
@@ -64,7 +73,9 @@ class ProgressBar:
     def reach(self, done: float) -> None:
         """Report this much work as done in all."""
         self._done = done
-        if time.monotonic() - self._drawn_at < _SECONDS_BETWEEN_DRAWINGS:
+        if self._is_hidden:
+            self._is_hidden = not self._has_become_long()
+        if self._is_hidden or time.monotonic() - self._drawn_at < _SECONDS_BETWEEN_DRAWINGS:
             return
         self._drawn_at = time.monotonic()
         if self._show_in_notebook:
@@ -72,6 +83,14 @@ class ProgressBar:
         elif self._on_terminal and not self._is_mid_line:
             write(_erasure() + self._text()[: _width()], self._stream)
             self._is_on_screen = True
+
+    def _has_become_long(self) -> bool:
+        """The wait for the first gain does not count, since that may be spent on compiling."""
+        if self._done == self._done_at_first:
+            return False
+        if self._first_gain_at is None:
+            self._first_gain_at = time.monotonic()
+        return time.monotonic() - self._first_gain_at >= _SECONDS_OF_LONG_WORK
 
     def _make_way(self, text: str) -> None:
         """Erase the bar, since someone else is about to write this text."""
@@ -100,12 +119,15 @@ class ProgressBar:
 
 
 @contextmanager
-def progress_if(wanted: bool, title: str, total: float) -> Iterator[Callable[[float], None]]:
-    """Yields what to report work to: a bar's `advance`, or a function that ignores it."""
-    if not wanted:
+def progress_if(wanted: bool | None, title: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Yields what to report work to: a bar's `advance`, or a function that ignores it.
+
+    If `wanted` is None, the bar appears only if the work turns out to be long.
+    """
+    if wanted is False:
         yield lambda amount: None
         return
-    with ProgressBar(title, total).shown() as bar:
+    with ProgressBar(title, total, only_if_long=wanted is None).shown() as bar:
         yield bar.advance
 
 
@@ -166,5 +188,10 @@ def _notebook_display() -> Callable[[str], None] | None:
     ipython: Any = sys.modules.get("IPython")
     if ipython is None or not hasattr(ipython.get_ipython(), "kernel"):
         return None
-    handle = ipython.display.display({"text/plain": ""}, raw=True, display_id=True)
-    return lambda text: handle.update({"text/plain": text}, raw=True)
+
+    @functools.cache
+    def output() -> Any:
+        """The output is made when it is first needed, so that a hidden bar leaves no blank one."""
+        return ipython.display.display({"text/plain": ""}, raw=True, display_id=True)
+
+    return lambda text: output().update({"text/plain": text}, raw=True)

@@ -8,6 +8,7 @@ To add a setting, add a line to `Settings`. Then read `scenario.settings["its_na
 that acts on it. A kernel gets the value as a field of its record, such as `BanditArrays`.
 """
 
+import functools
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
@@ -20,6 +21,7 @@ from mabnet_env.core.checks import flag, real, whole
 from mabnet_env.core.errors import MabnetError, unknown
 from mabnet_env.core.limits import MAX_ROUNDS
 from mabnet_env.engine import conditions
+from mabnet_env.engine.arguments import Arguments
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -287,13 +289,6 @@ def _read_declarations() -> tuple[dict[str, Setting], dict[str, Any]]:
 SETTINGS, _PYTHON_TYPES = _read_declarations()
 
 
-def require_known(given: Mapping[str, Any]) -> None:
-    """Refuse a name that is not a setting, and suggest the nearest one."""
-    for name in given:
-        if name not in SETTINGS:
-            raise unknown("environment argument", name, SETTINGS)
-
-
 def check_setting(name: str, value: Any) -> Any:
     """A setting's value after its own check, if it has one."""
     check = SETTINGS[name].check
@@ -302,7 +297,9 @@ def check_setting(name: str, value: Any) -> Any:
 
 def check_settings(given: Mapping[str, Any]) -> Settings:
     """Every setting, checked, with its default where it is not given."""
-    require_known(given)
+    for name in given:
+        if name not in SETTINGS:
+            raise unknown("environment argument", name, SETTINGS)
     settings = {}
     for name, setting in SETTINGS.items():
         settings[name] = check_setting(name, given.get(name, setting.default))
@@ -314,7 +311,7 @@ def check_settings(given: Mapping[str, Any]) -> Settings:
 def takes_settings(**other_defaults: Any) -> Callable[[F], F]:
     """A decorator that spells out a function's `**settings` for `help` and `inspect.signature`.
 
-    It also lists the settings in the docstring. The function itself stays as it is.
+    It also lists the settings in the docstring, and applies `answers_guesses`.
 
     Args:
         other_defaults: The settings to which this function gives another default.
@@ -333,9 +330,21 @@ def takes_settings(**other_defaults: Any) -> Callable[[F], F]:
             parameters.append(parameter)
         vars(function)["__signature__"] = signature.replace(parameters=parameters)
         function.__doc__ = f"{inspect.cleandoc(function.__doc__ or '')}\n\n{_describe_settings()}"
-        return function
+        return answers_guesses(function)
 
     return spell_out
+
+
+def answers_guesses(function: F) -> F:
+    """A decorator with which a wrong argument gets the right one to type, and no `TypeError`."""
+    arguments = Arguments(function, SETTINGS)
+
+    @functools.wraps(function)
+    def checked(*by_position: Any, **by_name: Any) -> Any:
+        arguments.check(by_position, by_name)
+        return function(*by_position, **by_name)
+
+    return cast(F, checked)
 
 
 def _describe_settings() -> str:

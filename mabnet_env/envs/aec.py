@@ -1,12 +1,13 @@
 """The same environment through PettingZoo's turn-by-turn interface."""
 
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import networkx as nx
 import numpy as np
 from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 
-from mabnet_env.core.errors import OrderError, show
+from mabnet_env.core.errors import MabnetError, OrderError, show
 from mabnet_env.engine.settings import Settings, takes_settings
 from mabnet_env.envs.episodes import HasEpisodes
 from mabnet_env.envs.parallel import NetworkBanditEnv
@@ -73,6 +74,11 @@ class NetworkBanditAECEnv(HasEpisodes, parallel_to_aec_wrapper):
         if not self.agents:
             self._episodes.running()  # It raises the error for a step outside an episode.
         agent = self.agent_selection
+        if isinstance(action, Mapping) and not set(self.possible_agents).isdisjoint(action):
+            raise MabnetError(
+                f"env() goes turn by turn, so step takes the action of {agent} alone; to give a "
+                "dict of all agents' actions, make the environment with mabnet_v0.parallel_env()"
+            )
         if not self.truncations[agent]:
             action = self.env._checked(agent, action)
         elif action is not None:

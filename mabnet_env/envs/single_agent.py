@@ -10,7 +10,7 @@ from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.actions import JointAction
-from mabnet_env.engine.settings import Settings
+from mabnet_env.engine.settings import Settings, takes_settings
 from mabnet_env.envs.episodes import Episodes, HasEpisodes
 from mabnet_env.envs.rendering import RENDER_MODES
 from mabnet_env.envs.spaces import action_space, observation_space
@@ -31,6 +31,7 @@ class SingleAgentEnv(HasEpisodes, gymnasium.Env):
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": 10}  # noqa: RUF012
 
+    @takes_settings(protocol=None)
     def __init__(
         self,
         *,

@@ -15,7 +15,10 @@ from typing import Any
 from mabnet_env.core.archive import atomic, check_format
 from mabnet_env.core.errors import MabnetError, show, unknown, warn
 from mabnet_env.engine.settings import SETTINGS
+from mabnet_env.experiments.guesses import Keys, SweptKeys
 from mabnet_env.files.text import check_depth, naming, read_text
+from mabnet_env.problem.arms import ARM_FAMILIES
+from mabnet_env.problem.graphs import GRAPH_FAMILIES
 
 FORMAT = 1
 MAX_COMBINATIONS = 10_000
@@ -47,6 +50,7 @@ _TYPE_NAMES = {
     list: "a list",
     dict: "a table",
 }
+_FAMILIES = {"graph": GRAPH_FAMILIES, "arms": ARM_FAMILIES}
 _PATHS = ("graph", "arms", "schedule", "file", "spec", "model", "weights")
 _BACKSLASHES = "in double quotes a backslash begins an escape, so write a path with / in its place"
 
@@ -77,8 +81,7 @@ def read_experiment(path: Path) -> dict[str, Any]:
         for table in document["policy"]:
             _check_list_of_specs(table["spec"])
         for table in document["scenario"]:
-            for swept in sweep(table):
-                _checked(swept, SCENARIO_KEYS, "a scenario's sweep")
+            _check_sweep(table, document)
     return {"name": path.stem, **document}
 
 
@@ -166,6 +169,21 @@ def _checked_tables(kind: str, tables: list[Any]) -> list[dict[str, Any]]:
     return checked
 
 
+def _check_sweep(scenario: Mapping[str, Any], document: Mapping[str, Any]) -> None:
+    combinations = list(sweep(scenario))
+    fixed = {key: value for key, value in {**document, **scenario}.items() if key in SCENARIO_KEYS}
+    _refuse_unknown(scenario.get("sweep", {}), SweptKeys(SCENARIO_KEYS, fixed))
+    for swept in combinations:
+        _checked(swept, SCENARIO_KEYS, "a scenario's sweep")
+
+
+def _refuse_unknown(table: Mapping[str, Any], keys: Keys) -> None:
+    """Known keys may be in any case. An unknown one is quoted as it was written."""
+    keys.refuse_unknown(
+        {key.lower() if key.lower() in keys.known else key: value for key, value in table.items()}
+    )
+
+
 def _check_list_of_specs(spec: str | list[Any]) -> None:
     if isinstance(spec, list) and not all(isinstance(each, str) for each in spec):
         raise MabnetError(f"a list of specs must hold text, one for each agent: {show(spec)}")
@@ -175,14 +193,15 @@ def _checked(table: Any, keys: Mapping[str, Any], where: str) -> dict[str, Any]:
     """A table with its keys in lower case, if each is among `keys` and has a type given there."""
     if not isinstance(table, dict):
         raise MabnetError(f"{where} must be a table, not {show(table)}")
+    _refuse_unknown(table, Keys(where, keys, SCENARIO_KEYS))
     checked = {}
     for key, value in table.items():
         name = key.lower()
-        if name not in keys:
-            raise unknown(f"key in {where}:", key, keys)
         if name in checked:
             raise MabnetError(f"{where} has the key {name!r} twice")
         if not isinstance(value, keys[name]):
+            if name in _FAMILIES:
+                _FAMILIES[name].refuse_guess(value)
             form = f"written as [[{name}]] tables" if name in _TABLES else _in_words(keys[name])
             raise MabnetError(f"{name!r} in {where} must be {form}, not {show(value)}")
         checked[name] = value

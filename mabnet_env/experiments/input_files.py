@@ -12,7 +12,7 @@ from mabnet_env.files.graphs import read_graph
 from mabnet_env.files.reward_logs import read_arms
 from mabnet_env.files.source import is_data_frame
 from mabnet_env.files.text import names_a_file, naming
-from mabnet_env.problem import arms, families, schedules
+from mabnet_env.problem import arms, families, graphs, schedules
 
 # For each setting that may be a file, the names that mean a spec instead.
 _SPECS: dict[str, Any] = {
@@ -45,6 +45,8 @@ class InputFiles:
 
     def loaded(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The settings with the content of each file in place of its name."""
+        graphs.GRAPH_FAMILIES.refuse_guess(settings["graph"], self._folder)
+        arms.ARM_FAMILIES.refuse_guess(settings["arms"], self._folder)
         loaded = dict(settings)
         if schedules.is_same_file(settings["graph"], settings["schedule"]):
             loaded["graph"] = None

@@ -19,6 +19,7 @@ from mabnet_env.files.reward_logs import RewardLog, read_arms
 from mabnet_env.files.source import is_data_frame
 from mabnet_env.files.text import names_a_file
 from mabnet_env.problem import rewards
+from mabnet_env.problem.guesses import Families
 from mabnet_env.problem.rewards import Distribution, Distributions
 
 DEFAULT_ARMS = "truncnorm"
@@ -138,10 +139,12 @@ FAMILIES: dict[str, Callable[..., Arms]] = {
     "beta": beta,
     "random": random,
 }
+ARM_FAMILIES = Families.of_arms(FAMILIES)
 
 
 def as_arms(arms: Any) -> Arms:
     """The arms that a spec, a file, a DataFrame, means or SciPy distributions stand for."""
+    ARM_FAMILIES.refuse_guess(arms)
     if isinstance(arms, Arms):
         return arms
     if isinstance(arms, RewardLog):

@@ -18,9 +18,11 @@ from mabnet_env.files.graphs import read_without_summary
 from mabnet_env.files.source import is_data_frame
 from mabnet_env.files.text import names_a_file
 from mabnet_env.problem.families import FAMILIES
+from mabnet_env.problem.guesses import Families
 from mabnet_env.problem.network import Network, from_adjacency, from_networkx
 
 DEFAULT_GRAPH = "gnp(n=20, p=0.5)"
+GRAPH_FAMILIES = Families.of_graphs(FAMILIES)
 
 
 class GraphSource:
@@ -33,6 +35,7 @@ class GraphSource:
     """
 
     def __init__(self, graph: Any) -> None:
+        GRAPH_FAMILIES.refuse_guess(graph)
         if isinstance(graph, str | os.PathLike):
             graph = _from_text(graph)
         elif is_data_frame(graph):
@@ -93,7 +96,8 @@ def as_graph_source(graph: Any) -> GraphSource:
 def _from_text(text: str | os.PathLike[str]) -> Any:
     if names_a_file(text, FAMILIES):
         return read_without_summary(text)
-    return build("graph", str(text), FAMILIES, "no file has that name either")
+    hint = "no file has that name either; in Python, any networkx graph will do"
+    return build("graph", str(text), FAMILIES, hint)
 
 
 def _as_network(graph: Any) -> Network:
@@ -103,6 +107,11 @@ def _as_network(graph: Any) -> Network:
         return from_adjacency(graph)
     if isinstance(graph, nx.Graph):
         return from_networkx(graph)
+    if isinstance(graph, list | tuple | dict):
+        raise MabnetError(
+            f"graph takes no plain {type(graph).__name__}; for edges or lists of neighbours, write "
+            "graph=networkx.Graph(...), and for an adjacency matrix, graph=numpy.array(...)"
+        )
     raise MabnetError(
         "graph must be a spec, a file, a DataFrame, a networkx graph, a NumPy or SciPy adjacency "
         f"matrix or a function of a random generator that returns a graph, not {show(graph)}"

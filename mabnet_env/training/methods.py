@@ -133,6 +133,7 @@ def _mean_regret(network: Any, runs: int) -> Estimate:
         runs=runs,
         seed=VALIDATION_SEED,
         batch_size=100,
+        progress=False,
     )
     return result.mean_regret
 
@@ -156,7 +157,9 @@ def _regrets_by_scenario(policy: Any, runs: int) -> list[np.ndarray]:
     regrets = []
     for k in range(n_scenarios):
         settings = draw_settings(TEAM_SIZES[k % len(TEAM_SIZES)], rng)
-        result = evaluate(policy, runs=runs // n_scenarios, seed=VALIDATION_SEED - k, **settings)
+        result = evaluate(
+            policy, runs=runs // n_scenarios, seed=VALIDATION_SEED - k, progress=False, **settings
+        )
         regrets.append(result.run_regret)
     return regrets
 

@@ -12,7 +12,7 @@ import pytest
 from matplotlib import pyplot
 from nbclient import NotebookClient
 
-from mabnet_env import Comparison, MabnetError, compare, load_results
+from mabnet_env import Comparison, MabnetError, compare, load_results, run_suite
 from mabnet_env.protocols import Consensus
 from tests.benchmark.small_ring import SMALL_RING, first
 from tests.helpers import assert_same_result
@@ -127,3 +127,32 @@ def test_edits_to_the_header_are_shown_and_saved(results, folder):
     results.save("study")
     assert "<h1>ring study</h1>" in Path("study/report.html").read_text("utf-8")
     assert load_results("study").header == results.header
+
+
+def test_a_missing_key_says_which_key_to_use():
+    with pytest.warns(UserWarning, match="cannot run"):
+        results = compare(
+            ["ucb1", "dec-thompson"], graph="cycle(n=3, directed=True)", max_cycles=2, runs=2
+        )
+    scenario = "cycle(n=3, directed=True)"
+    for key, answer in [
+        ("nope", "unknown policy 'nope'; choose from ucb1, dec-thompson"),
+        (0, "unknown policy 0; choose from ucb1"),
+        ("UCB1", "did you mean 'ucb1'"),
+        ("dec-thompson", "has no result, since it cannot run: protocol 'totals' needs"),
+        (("ucb1", scenario), "the scenario comes first"),
+        (("star", "ucb1"), "unknown scenario 'star'"),
+        (scenario, "name a policy too"),
+    ]:
+        with pytest.raises(KeyError, match=answer):
+            results[key]
+        assert key not in results
+        assert results.get(key) is None
+
+
+def test_a_policy_alone_is_no_key_among_several_scenarios(folder):
+    Path("two.toml").write_text("runs = 2\n[[scenario]]\nsweep = { max_cycles = [2, 3] }")
+    results = run_suite(["ucb1"], "two.toml", progress=False)
+    with pytest.raises(KeyError) as error:
+        results["ucb1"]
+    assert eval(str(error.value).rpartition("as in ")[2]).rounds[-1] == 2

@@ -39,6 +39,16 @@ def test_the_bar_can_be_turned_off(capsys):
         assert ("100%" in capsys.readouterr().err) == progress
 
 
+@pytest.mark.parametrize(
+    ("progress", "is_long", "has_bar"),
+    [(None, False, False), (None, True, True), (True, False, True), (False, True, False)],
+)
+def test_evaluate_shows_a_bar_on_long_work(progress, is_long, has_bar, capsys, monkeypatch):
+    monkeypatch.setattr("mabnet_env.display.progress._SECONDS_OF_LONG_WORK", 0 if is_long else 99)
+    evaluate("ucb1", progress=progress, **SMALL_RING)
+    assert ("100%" in capsys.readouterr().err) == has_bar
+
+
 def test_a_failure_costs_the_others_nothing():
     with pytest.warns(UserWarning) as warned:
         results = compare(

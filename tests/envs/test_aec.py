@@ -32,3 +32,11 @@ def test_the_turn_based_env_refuses_at_once():
         env.step(action)
     with pytest.raises(MabnetError, match="episode ended"):
         env.step(0)
+
+
+def test_a_dict_of_actions_points_to_the_parallel_env():
+    env = mabnet_v0.env(graph="path(n=2)")
+    env.reset(seed=0)
+    with pytest.raises(MabnetError, match=r"agent_0 alone; .* mabnet_v0\.parallel_env\(\)"):
+        env.step(dict.fromkeys(env.agents, 0))
+    assert env.agent_selection == "agent_0"

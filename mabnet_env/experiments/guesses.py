@@ -1,0 +1,86 @@
+"""Answers a guess at a key of an experiment file."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from mabnet_env.display.terminal import quoted
+from mabnet_env.engine.guesses import Advice, Dialect, as_literal
+
+_FLAGS_OF_RUN = ("workers", "time_limit", "memory_limit", "out")
+# What to do about a meaning for which a table has no key.
+_ELSEWHERE = {
+    "compile": "that is a flag of the command, so add --compile to `mabnet run`",
+    "progress": "the command always shows its progress, so leave it out",
+    "render_mode": "to see an episode, use `mabnet watch`",
+    "a plot": "the command always saves a plot, so leave it out",
+    "a list of metrics": "results always hold every measure, so leave it out",
+    "a list of edges": 'put the edges in a file, one on each line, and write graph = "edges.txt"',
+    "a matrix": 'put the matrix in a file, and write graph = "matrix.csv"',
+    "an environment": "the environment's settings go at the top of the file, or under [[scenario]]",
+}
+
+
+class Keys(Dialect):
+    """The keys of one table of an experiment file.
+
+    Args:
+        where: What an error calls the table.
+        known: The keys that it may have.
+        settings: The keys of a scenario, which may have strayed into another table.
+    """
+
+    def __init__(self, where: str, known: Collection[str], settings: Collection[str]) -> None:
+        super().__init__(f"key in {where}:", known)
+        self._settings = settings
+
+    def spell(self, name: str, value: Any) -> str:
+        literal = as_literal(value)
+        return f"{name} = {literal.lower() if isinstance(value, bool) else literal}"
+
+    def put_in_words(self, advice: Advice) -> str:
+        if advice.name != "policy":
+            return super().put_in_words(advice)
+        if "spec" in self.known:
+            return f"write {self.spell('spec', advice.value)}"
+        specs = advice.value if isinstance(advice.value, list) else [advice.value]
+        if not specs or not isinstance(specs[0], str):
+            return "begin the table of each policy with [[policy]]"
+        example = self.spell("spec", specs[0])
+        return f"give each policy a table: a line [[policy]], and then {example}"
+
+    def elsewhere(self, name: str, value: Any) -> str | None:
+        if name in self._settings:
+            return f"write {self.spell(name, value)} at the top of the file, or under [[scenario]]"
+        if name == "an argument of a policy":
+            return f"a policy's own arguments go in its spec, as in {self.spell('spec', value)}"
+        if name in _FLAGS_OF_RUN:
+            flag = f"--{name.replace('_', '-')} {quoted(value)}"
+            return f"that is a flag of the command, so add {flag} to `mabnet run`"
+        return _ELSEWHERE.get(name)
+
+    def where_to_look(self) -> str:
+        own_keys = [key for key in self.known if key not in self._settings]
+        if len(own_keys) < len(self.known):
+            own_keys += ["graph", "arms", "max_cycles", "runs", "seed", "or another setting"]
+        return f"choose from {', '.join(own_keys)}"
+
+
+class SweptKeys(Keys):
+    """The keys of a scenario's sweep, each of which has a list of values.
+
+    Args:
+        settings: The keys of a scenario.
+        fixed: The values that the scenario has outside its sweep.
+    """
+
+    def __init__(self, settings: Collection[str], fixed: Mapping[str, Any]) -> None:
+        super().__init__("a scenario's sweep", settings, settings)
+        self._fixed = fixed
+
+    def advise(self, meaning: str, word: str, given: Mapping[str, Any]) -> Advice:
+        advise_one = super().advise
+        for_each = [advise_one(meaning, word, {**self._fixed, word: each}) for each in given[word]]
+        first = for_each[0]
+        if first.name not in self.known:
+            return first
+        return first._replace(value=[advice.value for advice in for_each])
