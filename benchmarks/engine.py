@@ -39,6 +39,13 @@ def single_run_and_other_rewards() -> None:
         row(f"{arms} rewards", ratio, "x Bernoulli", at_most=1.5)
 
 
+def push_thompson() -> None:
+    batch = partial(full_batch, "push-thompson")
+    row("push-thompson", paired_ratio(batch, dec_ucb1, pairs=5), "x dec-ucb1", at_most=5)
+    single = 100 * paired_ratio(partial(batch, runs=1), batch, pairs=5)  # A batch has 100 runs.
+    row("push-thompson, a single run, per agent-step", single, "x a batch", at_most=2.5)
+
+
 def users_policies() -> None:
     plain = partial(full_batch, optimist, runs=10, max_cycles=1000)  # A hundredth of the steps.
     fast = partial(full_batch, compiled(optimist))
@@ -76,6 +83,7 @@ if __name__ == "__main__":
     row("the yardstick", best_time(mixing), "s")
     papers_policies(mixing)
     single_run_and_other_rewards()
+    push_thompson()
     users_policies()
     imperfect_links()
     other_policies(mixing)

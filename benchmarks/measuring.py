@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+import networkx as nx
 import numpy as np
 from scipy import sparse
 
@@ -49,17 +50,21 @@ def paired_ratio(work: Work, unit: Work, pairs: int = 11) -> float:
     return float(np.median([seconds(work) / seconds(unit) for _ in range(pairs)]))
 
 
+def metropolis_weights(graph: nx.Graph) -> np.ndarray:
+    """(agents, agents) the paper's mixing weights on an undirected graph."""
+    weights = np.zeros((len(graph), len(graph)))
+    for i, j in graph.edges:
+        weights[i, j] = weights[j, i] = 1 / (1 + max(graph.degree[i], graph.degree[j]))
+    return weights + np.diag(1 - weights.sum(axis=1))
+
+
 def yardstick() -> Work:
     """10,000 CSR products of 100 G(20, 0.5) graphs' weights with a (2000, 5) array."""
     env = mabnet_v0.parallel_env()
     blocks = []
     for run in range(100):
         env.reset(seed=0, options={"run": run})
-        graph = env.graph
-        block = np.zeros((20, 20))
-        for i, j in graph.edges:
-            block[i, j] = block[j, i] = 1 / (1 + max(graph.degree[i], graph.degree[j]))
-        blocks.append(sparse.csr_array(block + np.diag(1 - block.sum(axis=1))))
+        blocks.append(sparse.csr_array(metropolis_weights(env.graph)))
     weights = sparse.block_diag(blocks, format="csr")
     values = np.random.default_rng(0).random((2000, 5))
 

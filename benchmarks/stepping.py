@@ -68,8 +68,8 @@ if __name__ == "__main__":
     our_step = times["step"] / OUR_STEPS
     their_step = times["mpe2"] / MPE2_STEPS
     row("parallel_env().step", our_step * 1e6, "µs")
-    row("agent-steps a second", their_step / our_step, "x MPE2", at_least=100)
-    row("the ten-line loop", times["loop"] / times["step"], "x stepping", at_most=4)
+    row("agent-steps a second", their_step / our_step, "x MPE2", at_least=110)
+    row("the README's loop", times["loop"] / times["step"], "x stepping", at_most=2)
     torch.set_num_threads(1)
     on_dicts = environment_share("MultiInputPolicy", features=False)
     row("PPO rollouts, dicts", on_dicts, "% env", at_most=20)
