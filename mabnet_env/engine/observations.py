@@ -197,4 +197,5 @@ def _as_keys(messages: np.ndarray, weights: np.ndarray) -> Arrays:
 def _split(arrays: Mapping[str, np.ndarray]) -> list[Arrays]:
     """A dict for each row, from a dict of arrays with a leading axis of rows."""
     split = splitter_for(tuple(arrays))
-    return split(len(arrays["counts"]), arrays.values())
+    rows = range(len(arrays["counts"]))
+    return list(split(rows, arrays.values()).values())

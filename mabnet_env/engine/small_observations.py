@@ -14,7 +14,7 @@ _MOST_BYTES = 2**17
 
 
 class SmallObservations:
-    """Gives what `Observations.by_agent` gives, round after round of one engine.
+    """Gives the same dicts as `Observations.by_agent`, round after round of one engine.
 
     In a small network, calls of Python and NumPy cost more than the numbers that they copy. So
     this works out once which message goes to which slot, and again only when the links change.
@@ -56,8 +56,8 @@ class SmallObservations:
         is_small = scenario.padded_bytes(scenario.n_agents) <= _MOST_BYTES
         return has_padded_slots and is_small and not scenario.max_latency
 
-    def by_agent(self) -> list[Arrays]:
-        """A dict for each row, after the round just played."""
+    def by_name(self, names: list[str]) -> dict[str, Arrays]:
+        """Each row's observation under its name, after the round just played."""
         engine = self._engine
         if engine.inbox is not None:
             wiring, _, entries = arrays_of(engine.inbox)
@@ -69,7 +69,7 @@ class SmallObservations:
         arrays = [values.astype(FLOAT32, "C") for values in engine.visible.values()]
         messages = self._pool.take(self._sources, 0)
         arrays += (messages, self._mask.copy(), self._weights.copy())
-        return splitter_for(self._keys)(engine.rows, arrays)
+        return splitter_for(self._keys)(names, arrays)
 
     def _assign_slots(self, wiring: Wiring) -> None:
         """Point the slot of each arc at its sender's message, or at zeros if it brought none."""

@@ -7,21 +7,25 @@ function that holds the display is written when they are known.
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-Splitter = Callable[[int, Iterable[np.ndarray]], list[dict[str, np.ndarray]]]
+Splitter = Callable[[Iterable[Any], Iterable[np.ndarray]], dict[Any, dict[str, np.ndarray]]]
 
-# The range ends the loop. An array could end it too, but only by raising an error, which is slow.
+# The names end the loop. An array could end it too, but only by raising an error, which is slow.
 _TEMPLATE = """
-def split(rows, arrays):
-    return [{{{entries}}} for _, {variables} in zip(range(rows), *arrays)]
+def split(names, arrays):
+    return {{name: {{{entries}}} for name, {variables} in zip(names, *arrays)}}
 """
 
 
 @lru_cache(maxsize=64)
 def splitter_for(keys: tuple[str, ...]) -> Splitter:
-    """A function `split(rows, arrays)`, which takes an array for each key, in the same order."""
+    """A function `split(names, arrays)`, which returns each row's dict under that row's name.
+
+    It takes an array for each key, in the same order.
+    """
     variables = [f"value{index}" for index in range(len(keys))]
     # Whatever a key holds, and whichever subclass of str it is, it enters as a plain literal.
     literals = [str.__repr__(key) for key in keys]

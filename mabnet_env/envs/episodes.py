@@ -123,11 +123,6 @@ class Episodes:
 
     def observe_each(self, rows: np.ndarray | None = None) -> list[Any]:
         """The observations of all rows, or of these, with one for each."""
-        if rows is None and self._has_small_dicts:
-            if self._small_observations is None:
-                self._small_observations = SmallObservations(self.engine)
-            return self._small_observations.by_agent()
-
         is_padded = self.scenario.settings["pad_neighbors"]
         if self.form == "features" or (self.form == "flat" and is_padded):
             return list(self.observe(rows))
@@ -135,6 +130,14 @@ class Episodes:
         if self.form == "dict":
             return dicts
         return [as_array(observation, self.form) for observation in dicts]
+
+    def observe_by_name(self, names: list[str]) -> dict[str, Any]:
+        """The observation of each row, under that row's name."""
+        if not self._has_small_dicts:
+            return dict(zip(names, self.observe_each(), strict=True))
+        if self._small_observations is None:
+            self._small_observations = SmallObservations(self.engine)
+        return self._small_observations.by_name(names)
 
     def render(self, copy: int = 0) -> np.ndarray | str | None:
         return self._renderers[copy].render(self.engine) if self._renderers else None

@@ -236,8 +236,8 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
     def _report(self, engine: Engine) -> tuple[ByAgent, ByAgent]:
         """Each agent's observation and info. In "human" mode it also draws the frame."""
         agents = self.possible_agents
-        observations = dict(zip(agents, self._episodes.observe_each()))  # noqa: B905
-        regrets = zip(agents, engine.bandits.regret.tolist())  # noqa: B905
+        observations = self._episodes.observe_by_name(agents)
+        regrets = zip(agents, engine.bandits.regret.tolist())  # noqa: B905 (strict is slower)
         infos = {agent: {"regret": regret} for agent, regret in regrets}
         if self.render_mode == "human":
             self.render()

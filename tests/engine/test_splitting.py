@@ -14,7 +14,9 @@ class Key(StrEnum):
 def test_any_string_can_be_a_key():
     keys = ("counts", "it's {odd}\n", 'a "b" \\', Key.BEST)
     arrays = np.arange(24).reshape(4, 3, 2)
-    dicts = splitter_for(keys)(3, arrays)
-    expected = [dict(zip(keys, arrays[:, row], strict=True)) for row in range(3)]
+    dicts = splitter_for(keys)(["a", "b", "c"], arrays)
+    expected = {
+        name: dict(zip(keys, arrays[:, row], strict=True)) for row, name in enumerate("abc")
+    }
     np.testing.assert_equal(dicts, expected)
-    assert tuple(dicts[0]) == keys
+    assert tuple(dicts["a"]) == keys
