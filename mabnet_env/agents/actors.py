@@ -63,10 +63,7 @@ class Actor(ABC):
 
     def _seeded_instances(self, streams: Sequence[Streams]) -> list[Any]:
         """An instance for each of the streams, from which all its generators are then seeded."""
-        instances = seeded_instances(self._build, streams)
-        for instance in instances:
-            self._loaded.tell_n_agents(instance, self._engine.scenario.n_agents)
-        return instances
+        return seeded_instances(self._build, streams)
 
     def _write(self, joint: JointAction, arms: np.ndarray, messages: np.ndarray | None) -> None:
         """Write the actions of all its rows at once, and check them."""

@@ -27,7 +27,6 @@ class CompiledActor(Actor):
     def __init__(self, engine: Engine, loaded: LoadedPolicy, agents: np.ndarray) -> None:
         super().__init__(engine, loaded, agents)
         self._policy = self._build(self._streams)
-        loaded.tell_n_agents(self._policy, engine.scenario.n_agents)
         self._agents = CompiledAgents(self._streams)
         self._kept_batch: CompiledBatch | None = self._compile()
         warn_once_if_directed(self._policy, engine.scenario.graph.directed)
@@ -48,7 +47,11 @@ class CompiledActor(Actor):
             batch.decide(self._policy)
         except Exception as error:
             raise self._traced_failure(error) from None
-        call = batch.call
+        self._hand_in(joint)
+
+    def _hand_in(self, joint: JointAction) -> None:
+        """Write the actions that the machine code has chosen, and check them."""
+        call = self.batch.call
         if self._sends_messages and not call.status[HAD_MESSAGE] and call.to_decide.any():
             what = 'under protocol "free", act with {"arm": ..., "message": ...}'
             raise self._failure(self._last_row(), what)
@@ -58,7 +61,7 @@ class CompiledActor(Actor):
         """Whether the engine can call the machine code itself, with no return to Python."""
         batch = self.batch
         has_machine_code = batch.address is not None
-        return has_machine_code and self._has_all_rows and self._engine.can_play(batch.keys)
+        return has_machine_code and self._has_all_rows and self._engine.can_play()
 
     def play_alone(self, rounds: int) -> None:
         """Play some rounds in a few long calls to the engine. It needs `can_play_alone`."""
@@ -70,11 +73,11 @@ class CompiledActor(Actor):
             self._observe(batch)
             at_once = min(last_round - engine.round, 1 + _STEPS_AT_A_TIME // engine.rows)
             try:
-                were_arms_valid = engine.play(at_once, batch.address, batch.call, batch.keys)
+                were_valid = engine.play(at_once, batch.address, batch.call, batch.keys)
             except Exception as error:
                 raise self._traced_failure(error) from None
-            if not were_arms_valid:  # Writing them finds the bad one, and reports it.
-                self._write(JointAction(engine.scenario, engine.rows), batch.call.arms, None)
+            if not were_valid:  # Handing the actions in finds the bad one, and reports it.
+                self._hand_in(JointAction(engine.scenario, engine.rows))
 
     def _compile(self) -> CompiledBatch:
         try:

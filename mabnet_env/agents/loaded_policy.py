@@ -141,11 +141,6 @@ class LoadedPolicy:
                 f"policy {self.label} failed while being built: {error!r}\n{own_traceback(error)}"
             ) from None
 
-    def tell_n_agents(self, instance: Any, n_agents: int) -> None:
-        """Give N to an instance from `build`, if it asks for N and has none yet."""
-        if "N" in self.knows and getattr(instance, "n_agents", None) is None:
-            instance.n_agents = n_agents
-
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"leading_term": None}
 

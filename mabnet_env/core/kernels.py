@@ -54,6 +54,17 @@ def helper(function: F) -> F:
     return cast(F, register_jitable(**_HELPER_OPTIONS)(function))
 
 
+def for_arguments_like(compiled: F, *arguments: Any) -> F:
+    """A kernel's version for the types of these arguments, which it must always be called with.
+
+    It checks no type. That spares numba's look at each array, which is most of a short call.
+    """
+    if not JIT:
+        return compiled
+    argument_types = tuple(map(numba.typeof, arguments))
+    return cast(F, cast(Any, compiled).compile(argument_types))
+
+
 def compiled_version_of(function: Callable[..., Any]) -> Callable[[F], F]:
     """A decorator for what a kernel does when it calls a plain `function`: numba's `overload`."""
     return cast(Callable[[F], F], overload(function, jit_options=_HELPER_OPTIONS))

@@ -56,6 +56,8 @@ class _CalledKernel(NamedTuple):
 class _InlinedLibrary(JITCodeLibrary):
     """The code of a function that runs only as a copy inside its callers."""
 
+    _final_module: Any
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 

@@ -4,41 +4,63 @@ In each round the policy decides, `play_round` runs, and the observations that c
 to where the policy reads them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from mabnet_env.core.kernels import helper, kernel
-from mabnet_env.core.lanes import WIDTH, aligned, copy_cells, load, store, with_room
-from mabnet_env.engine.policy_call import PolicyCall, decide_at
+from mabnet_env.core.kernels import for_arguments_like, helper, kernel
+from mabnet_env.core.lanes import aligned, with_room
+from mabnet_env.engine.policy_call import HAD_MESSAGE, PolicyCall, decide_at
 from mabnet_env.engine.round import RoundArrays, play_round
 from mabnet_env.engine.scenario import Scenario
+from mabnet_env.engine.showing import (
+    KeyPlaces,
+    Slots,
+    find_keys,
+    find_slots,
+    show_keys,
+    show_slots,
+)
 from mabnet_env.protocols.base import State
 from mabnet_env.protocols.compiled_update import CompiledUpdate
-from mabnet_env.protocols.own import History
 from mabnet_env.protocols.wiring import Entries, Received
 
-_HISTORY_KEYS = ("counts", "sample_means", "last_arm", "last_reward")
-_UNREAD = -1  # In place of the start of a key that the policy does not read.
+
+class MessageRefused(Exception):
+    """A policy's message was missing or out of bounds. The caller words the error for the user."""
 
 
 class _Policy(NamedTuple):
-    """A compiled policy, and where it reads the observation keys that change from round to round.
+    """A compiled policy, and how the loop serves it. A part that is None is a step that it skips.
 
     Attributes:
         address: Where its machine code is.
-        call: Its arguments. It reads `call.values`, and writes `call.arms`.
-        starts, widths: For each of the history's keys, then each entry of the protocol's state,
-            where it starts in `call.values`, and its width.
-        start_of_round: Where the key "round" starts in `call.values`.
+        call: Its arguments. It reads `call.values`, and writes `call.arms` and `call.messages`.
+        keys, slots: Where it reads what changes from round to round.
+        message_bound: The largest size of a number in a message, if the policy writes those.
     """
 
     address: int
     call: PolicyCall
-    starts: np.ndarray
-    widths: np.ndarray
-    start_of_round: int
+    keys: KeyPlaces
+    slots: Slots | None
+    message_bound: float | None
+
+
+class _Ending(NamedTuple):
+    """How the last round left the messages.
+
+    Attributes:
+        first, pools: As in `Received`.
+        message: The arrays that hold the next round's message.
+        spare: The other set of arrays.
+    """
+
+    first: int
+    pools: Entries
+    message: Entries
+    spare: Entries
 
 
 class CompiledLoop:
@@ -85,11 +107,15 @@ class CompiledLoop:
         else:
             self._recipients = np.empty(0)
 
-        places = dict(zip(keys, call.layout.tolist(), strict=True))
-        moving = [*_HISTORY_KEYS, *scenario.sends, *unsent]
-        starts, widths = zip(*(places.get(key, (_UNREAD, 0)) for key in moving), strict=True)
-        start_of_round, _ = places.get("round", (_UNREAD, 0))
-        self._policy = _Policy(address, call, np.array(starts), np.array(widths), start_of_round)
+        _, largest = scenario.protocol.bounds
+        self._policy = _Policy(
+            address=address,
+            call=call,
+            keys=find_keys(call, keys, [*scenario.sends, *unsent]),
+            slots=find_slots(call, keys, [scenario.widths[name] for name in scenario.sends]),
+            message_bound=float(largest) if call.messages.size else None,
+        )
+        self._play_rounds: Callable[..., _Ending] | None = None
 
     @property
     def round(self) -> int:
@@ -104,16 +130,26 @@ class CompiledLoop:
             The protocol's state after the last round, and what was received in that round.
         """
         self._clock[0] = played
-        received, self._message, spare = _play_rounds(
-            arrays, self._clock, last, self._policy, self._message, self._recipients, self._update
+        arguments = (
+            arrays,
+            self._clock,
+            last,
+            self._policy,
+            self._message,
+            self._recipients,
+            self._update,
         )
-        self._update = CompiledUpdate(self._update.inputs, spare, self._update.unsent)
+        if self._play_rounds is None:
+            self._play_rounds = for_arguments_like(_play_rounds, *arguments)
+        ending = self._play_rounds(*arguments)
+
+        self._message = ending.message
+        self._update = CompiledUpdate(self._update.inputs, ending.spare, self._update.unsent)
         self._state.update(zip(self._scenario.sends, self._unpadded(self._message), strict=True))
+        pools = ending.pools
         if not self._scenario.max_latency:  # The next round would overwrite these messages.
-            received = received._replace(
-                pools=tuple(map(with_room, self._unpadded(received.pools)))
-            )
-        return self._state, received
+            pools = tuple(map(with_room, self._unpadded(pools)))
+        return self._state, Received(arrays.post.arrived, ending.first, pools, arrays.post.growth)
 
     def _unpadded(self, message: Entries) -> list[np.ndarray]:
         entries = zip(self._scenario.sends, message, strict=True)
@@ -129,50 +165,51 @@ def _play_rounds(
     message: Entries,
     recipients: np.ndarray,
     update: CompiledUpdate,
-) -> tuple[Received, Entries, Entries]:
-    """Play up to round `last`. It returns what was last received, the message and the spare."""
+) -> _Ending:
+    """Play up to round `last`, and keep the number of the last round played in `clock`."""
+    call = policy.call
     while True:
         t = clock[0] + 1
-        decide_at(policy.address, policy.call)
-        received = play_round(arrays, t, policy.call.arms, message, recipients, update)
+        decide_at(policy.address, call)
+        _take_messages(policy.message_bound, call, arrays.active, message)
+        received = play_round(arrays, t, call.arms, message, recipients, update)
         clock[0] = t
 
         spare = message
         message = update.next_message
         if t == last:
-            return received, message, spare
+            return _Ending(received.first, received.pools, message, spare)
         update = CompiledUpdate(update.inputs, spare, update.unsent)
-        _show(policy, t, arrays.history, message + update.unsent)
+        show_keys(policy.keys, call.values, t, arrays.history, message + update.unsent)
+        show_slots(policy.slots, received)
 
 
 @helper
-def _show(policy: _Policy, t: int, history: History, state: Entries) -> None:
-    """Copy the observation keys that round t changed to where the policy reads them."""
-    values = policy.call.values
-    own = (history.counts, history.sample_means, history.last_arm, history.last_reward)
-    for index, source in enumerate(own + state):
-        start = policy.starts[index]
-        if start != _UNREAD:
-            _copy_without_padding(source, policy.widths[index], values[start:])
-    if policy.start_of_round != _UNREAD:
-        rounds = values[policy.start_of_round :]
-        for row in range(len(history.counts)):
-            rounds[row] = t
+def _take_messages(
+    bound: float | None, call: PolicyCall, active: np.ndarray, message: Entries
+) -> None:
+    """Under the protocol `free`, make what the policy wrote this round's message."""
+    if bound is not None:
+        has_messages = call.status[HAD_MESSAGE] != 0
+        _copy_checked(call.messages, has_messages, call.to_decide, active, bound, message[0])
 
 
 @kernel
-def _copy_without_padding(source: np.ndarray, width: int, target: np.ndarray) -> None:
-    """Copy the first `width` columns of each row to the start of a flat array."""
-    rows, padded_width = source.shape
-    if width == padded_width:
-        copy_cells(source, target)
-        return
-    for row in range(rows):
-        # A whole vector spills into the next rows, which then overwrite it. The last have no room.
-        has_room = (row + 1) * width + WIDTH <= rows * width
-        if has_room:
-            for column in range(0, width, WIDTH):
-                store(target, row * width + column, load(source, row * padded_width + column))
-        else:
-            for column in range(width):
-                target[row * width + column] = source[row, column]
+def _copy_checked(
+    written: np.ndarray,
+    has_messages: bool,
+    was_asked: np.ndarray,
+    active: np.ndarray,
+    bound: float,
+    message: np.ndarray,
+) -> None:
+    """Copy the messages of the agents that are awake. What a sleeper wrote is ignored."""
+    are_valid = True
+    for row in range(len(written)):
+        are_valid &= has_messages or not was_asked[row]
+        for column in range(written.shape[1]):
+            number = written[row, column] if active[row] else 0.0
+            are_valid &= abs(number) <= bound  # It is false for NaN too.
+            message[row, column] = number
+    if not are_valid:
+        raise MessageRefused

@@ -1,7 +1,7 @@
 """The engine: it holds a batch of runs, and plays their rounds. `round.py` says what a round is."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,9 @@ from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.kernels import JIT
 from mabnet_env.core.streams import Purpose, Streams
 from mabnet_env.engine.bandits import ArmOutOfRange, Bandits
-from mabnet_env.engine.compiled_loop import CompiledLoop
+from mabnet_env.engine.compiled_loop import CompiledLoop, MessageRefused
 from mabnet_env.engine.conditions import NEVER
-from mabnet_env.engine.facts import count_listeners, fixed_facts, pool_samples
-from mabnet_env.engine.keys import NEIGHBOR_KEYS
+from mabnet_env.engine.facts import count_listeners, fixed_facts, pool_samples, set_up_pooling
 from mabnet_env.engine.policy_call import PolicyCall
 from mabnet_env.engine.post import Post
 from mabnet_env.engine.protocol_checks import (
@@ -103,11 +102,9 @@ class Engine:
             raise self._out_of_range(arms) from None
         self._after_round()
 
-    def can_play(self, keys: Iterable[str]) -> bool:
-        """Whether `play` can serve a compiled policy that reads these observation keys."""
-        reads_slots = not set(keys).isdisjoint(NEIGHBOR_KEYS)
-        needs_python = reads_slots or self.post.scheduler is not None
-        return JIT and self._has_compiled_update and not needs_python
+    def can_play(self) -> bool:
+        """Whether `play` can serve a compiled policy."""
+        return JIT and self._has_compiled_update and self.post.scheduler is None
 
     def play(self, rounds: int, address: int, call: PolicyCall, keys: Sequence[str]) -> bool:
         """Play up to this many rounds with a compiled policy, without returning to Python.
@@ -120,7 +117,7 @@ class Engine:
             keys: The observation keys in `call`.
 
         Returns:
-            False if the policy chose an arm out of range, which is then in `call.arms`.
+            False if the policy chose a bad action, which is then in `call`.
         """
         last = min(self.round + rounds, self._next_pause())
         self._tell_listeners(self.round + 1)
@@ -130,7 +127,7 @@ class Engine:
             self._loop = CompiledLoop(self.scenario, self.state, inputs, address, call, keys)
         try:
             self.state, received = self._loop.play(self._arrays(), self.round, last)
-        except ArmOutOfRange:
+        except (ArmOutOfRange, MessageRefused):
             return False
         finally:
             self.round = self._own.round = self._loop.round
@@ -149,6 +146,10 @@ class Engine:
         self._facts = fixed_facts(
             protocol.knows, self.networks, self.post.links, scenario.rho2, scenario.max_cycles
         )
+        self._pooling = None
+        if ALL_SAMPLES in protocol.knows:
+            self._pooling = set_up_pooling(self.bandits.honest, scenario.n_arms)
+            self._facts[ALL_SAMPLES] = self._pooling.all_samples
         self._own = Own(self.bandits.history, streams, self._facts)
 
         # All entries should keep their widths. These are checked each round, as kernels read them.
@@ -160,7 +161,9 @@ class Engine:
     def _arrays(self) -> RoundArrays:
         bandits = self.bandits
         post = self.post.prepare(self.active)
-        return RoundArrays(bandits.arrays, bandits.history, post, self.active, self._asleep)
+        return RoundArrays(
+            bandits.arrays, bandits.history, post, self._pooling, self.active, self._asleep
+        )
 
     def _update(self, received: Received) -> Entries:
         """The protocol's part of a round, in Python. `play_round` calls it.
@@ -172,7 +175,6 @@ class Engine:
         self.inbox = self.post.make_inbox(received)
         if self._protocol.knows:
             self._tell_listeners(self.round)
-            self._tell_all_samples()
 
         if len(self._asleep):
             with _ignoring_sleepers():
@@ -218,7 +220,8 @@ class Engine:
         waking = self.active & self._for_each_run(scenario.start_rounds == self.round)
         if scenario.settings["initial_pulls"]:
             self.bandits.pull_each_once(waking)
-        self._tell_all_samples()
+        if self._pooling:
+            pool_samples(self._pooling, self.bandits.history)
         with _ignoring_sleepers():
             started = self._protocol.start(self._own)
         widths = {name: entry.shape[1] for name, entry in self.state.items()}
@@ -250,10 +253,6 @@ class Engine:
         if "listeners" in self._protocol.knows and (t == 0 or t in self._turning_rounds):
             self._facts["listeners"] = count_listeners(self.post.links, self._awake_after(t))
             self._loop = None  # It holds the old count.
-
-    def _tell_all_samples(self) -> None:
-        if ALL_SAMPLES in self._protocol.knows:
-            self._facts[ALL_SAMPLES] = pool_samples(self.bandits.history, self.bandits.honest)
 
     def _checked(self, state: State, widths: Mapping[str, int]) -> State:
         """A copy of what a protocol returned, if its entries have the right shapes."""

@@ -1,12 +1,14 @@
 """The facts about the network and the run that a protocol may ask to be told."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackNoConvergence, eigs
 
 from mabnet_env.core.errors import MabnetError, warn
+from mabnet_env.core.kernels import kernel
 from mabnet_env.engine.links import Links
 from mabnet_env.problem.network import Network
 from mabnet_env.protocols.own import ALL_SAMPLES, History
@@ -54,14 +56,41 @@ def count_listeners(links: Links, active: np.ndarray) -> np.ndarray:
     return listeners[:, None].astype(float)
 
 
-def pool_samples(history: History, honest: np.ndarray) -> np.ndarray:
-    """(rows, 2 arms) the counts, then the reward sums, of the honest agents of each row's run."""
-    by_agent = (*honest.shape, -1)
-    counts = history.counts.reshape(by_agent)
-    sums = counts * history.sample_means.reshape(by_agent)
-    weights = honest.astype(np.float64)
-    totals = [np.einsum("ra,rak->rk", weights, each) for each in (counts, sums)]
-    return np.repeat(np.hstack(totals), honest.shape[1], axis=0)
+class Pooling(NamedTuple):
+    """What `pool_samples` needs.
+
+    Attributes:
+        honest: (runs, agents) False for a faulty agent.
+        all_samples: (rows, 2 arms) the fact "all samples", which changes in place.
+    """
+
+    honest: np.ndarray
+    all_samples: np.ndarray
+
+
+def set_up_pooling(honest: np.ndarray, n_arms: int) -> Pooling:
+    """Make room for the fact "all samples"."""
+    return Pooling(honest, np.zeros((honest.size, 2 * n_arms)))
+
+
+@kernel
+def pool_samples(pooling: Pooling, history: History) -> None:
+    """Tell each agent the counts, then the reward sums, of all honest agents of its run."""
+    all_samples = pooling.all_samples
+    n_runs, n_agents = pooling.honest.shape
+    n_arms = history.counts.shape[1]
+    for run in range(n_runs):
+        for arm in range(n_arms):
+            count = 0.0
+            reward_sum = 0.0
+            for agent in range(n_agents):
+                if pooling.honest[run, agent]:
+                    row = run * n_agents + agent
+                    count += history.counts[row, arm]
+                    reward_sum += history.counts[row, arm] * history.sample_means[row, arm]
+            for row in range(run * n_agents, (run + 1) * n_agents):
+                all_samples[row, arm] = count
+                all_samples[row, n_arms + arm] = reward_sum
 
 
 def made_up_facts(

@@ -34,7 +34,7 @@ _USUAL_HORIZON = 10_000  # For a rehearsal outside any scenario, as when protoco
 
 def is_built_in(protocol: Protocol) -> bool:
     """Whether it is in `PROTOCOLS`, with no part of the interface replaced."""
-    interface = {"start", "update", "sends", "shows", "sends_to", "remembers"}
+    interface = {"start", "update", "sends", "shows", "sends_to", "remembers", "bounds"}
     replaced = interface & vars(protocol).keys()
     return type(protocol) in PROTOCOLS.values() and not replaced
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from mabnet_env.core.kernels import helper, kernel
 from mabnet_env.engine.bandits import BanditArrays, pull_arms
+from mabnet_env.engine.facts import Pooling, pool_samples
 from mabnet_env.engine.post import PostArrays, exchange_messages
 from mabnet_env.protocols.compiled_update import run_update
 from mabnet_env.protocols.own import History
@@ -24,6 +25,7 @@ class RoundArrays(NamedTuple):
         bandits: The arms, and each agent's regret.
         history: Each agent's own pulls.
         post: The links, and the messages in transit.
+        pooling: None unless the protocol is told "all samples".
         active: (rows,) who is awake.
         asleep: The rows that have not yet woken, or have left.
     """
@@ -31,6 +33,7 @@ class RoundArrays(NamedTuple):
     bandits: BanditArrays
     history: History
     post: PostArrays
+    pooling: Pooling | None
     active: np.ndarray
     asleep: np.ndarray
 
@@ -58,6 +61,7 @@ def play_round(
     history = arrays.history
     pull_arms(arrays.bandits, history, arms, arrays.active)
     received = exchange_messages(arrays.post, t, arrays.active, message, recipients)
+    _tell_all_samples(arrays.pooling, history)
     state = run_update(update, received)
 
     # A sleeper has no last pull, and its protocol holds nothing. Its counts and regret stay.
@@ -66,6 +70,12 @@ def play_round(
         for entry in last_pull + state:
             _clear_rows(entry, arrays.asleep)
     return received
+
+
+@helper
+def _tell_all_samples(pooling: Pooling | None, history: History) -> None:
+    if pooling is not None:
+        pool_samples(pooling, history)
 
 
 @kernel

@@ -23,6 +23,11 @@ PROTOCOLS: dict[str, type[Protocol]] = {
 def as_protocol(protocol: object) -> Protocol:
     """The protocol that a setting names: a spec, a class or an instance."""
     if isinstance(protocol, str):
+        if protocol == "gossip":
+            raise MabnetError(
+                "unknown protocol 'gossip'; gossip says which links are up in each round, so write "
+                'schedule="gossip" (--schedule gossip)'
+            )
         if not is_spec(protocol):
             raise unknown("protocol", protocol, PROTOCOLS, "a policy brings its own as .protocol")
         return build("protocol", protocol, PROTOCOLS)

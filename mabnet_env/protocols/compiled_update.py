@@ -3,13 +3,14 @@
 The protocol does three things, as `consensus.py` shows:
 
 1. It declares a NamedTuple of the arrays and numbers that its update needs: its inputs.
-2. It writes the update as a kernel, and marks that with `@update_for(ItsInputs)`.
+2. It writes the update as a kernel, or as a helper that calls kernels, and marks that with
+   `@update_for(ItsInputs)`. Its `update` calls the same code, so the algorithm is written once.
 3. It inherits `HasCompiledUpdate`, and returns its inputs from `compiled_inputs`. A subclass does
    not inherit this offer.
 
 The kernel is called as `kernel(inputs, received, next_message)`. It must write every number of
 `next_message`, which holds the entries in `sends`. It changes the state's other entries in place,
-through its inputs. It cannot see `own.round`, or the fact "all samples", which only Python updates.
+through its inputs. It cannot see `own.round`, which only Python updates.
 
 Without latency, the rows of `received.pools` and of `next_message` are padded to whole vectors (see
 `core/lanes.py`). So step through them by `shape[1]`, and take an entry's true width from the
@@ -17,11 +18,13 @@ inputs, which are never padded. The kernels in `wiring.py`, such as `weighted_su
 result straight into `next_message`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.kernels import compiled_version_of
-from mabnet_env.protocols.base import State
+from mabnet_env.protocols.base import Protocol, State
+from mabnet_env.protocols.inbox import Inbox, arrays_of
 from mabnet_env.protocols.own import Own
 from mabnet_env.protocols.wiring import Entries, Received
 
@@ -60,6 +63,22 @@ def update_for(inputs_class: type) -> Callable[[F], F]:
         return update_kernel
 
     return register
+
+
+def received_in(inbox: Inbox, protocol: Protocol, widths: Mapping[str, int]) -> Received:
+    """Some entries of an inbox, as `update` hands them to its kernel.
+
+    Args:
+        widths: The width that the kernel expects of each. A subclass may have changed them.
+    """
+    wiring, first, pools = arrays_of(inbox)
+    for name, width in widths.items():
+        if name not in pools or pools[name].shape[1] != width:
+            raise MabnetError(
+                f"protocol {protocol.name!r} must send {name!r} with {width} columns, as the "
+                "update that it inherits reads it; keep other numbers in an entry of their own"
+            )
+    return Received(wiring, first, tuple([pools[name] for name in widths]), ())
 
 
 def run_update(update: Any, received: Received) -> Entries:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.kernels import kernel
 from mabnet_env.core.lanes import (
     WIDTH,
@@ -17,8 +16,8 @@ from mabnet_env.core.lanes import (
     store,
 )
 from mabnet_env.protocols.base import Protocol, State
-from mabnet_env.protocols.compiled_update import HasCompiledUpdate, update_for
-from mabnet_env.protocols.inbox import Inbox, arrays_of
+from mabnet_env.protocols.compiled_update import HasCompiledUpdate, received_in, update_for
+from mabnet_env.protocols.inbox import Inbox
 from mabnet_env.protocols.own import Own, history_of
 from mabnet_env.protocols.wiring import Entries, Received
 
@@ -53,15 +52,7 @@ class Consensus(Protocol, HasCompiledUpdate):
         #     max_counts = np.maximum(inbox.max("max_counts"), own.counts)
         inputs = Consensus.compiled_inputs(self, state, own)
         rows, n_arms = inputs.counts.shape
-        wiring, first, pools = arrays_of(inbox)
-        for name in Consensus.sends:  # A subclass may have changed them.
-            if name not in pools or pools[name].shape[1] != n_arms:
-                raise MabnetError(
-                    f"protocol {self.name!r} must send {name!r} with a column for each of the "
-                    f"{n_arms} arms, as Consensus.update reads it; keep other numbers in an "
-                    "entry of their own"
-                )
-        received = Received(wiring, first, (pools["estimates"], pools["max_counts"]), ())
+        received = received_in(inbox, self, {"estimates": n_arms, "max_counts": n_arms})
         estimates = empty_with_room(rows, n_arms)
         max_counts = empty_with_room(rows, n_arms)
         _update_consensus(inputs, received, (estimates, max_counts))

@@ -1,14 +1,19 @@
 """The protocol that leaves the message to the policy."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mabnet_env.core.checks import whole
+from mabnet_env.core.kernels import helper
 from mabnet_env.protocols.base import Protocol, State
+from mabnet_env.protocols.compiled_update import HasCompiledUpdate, update_for
 from mabnet_env.protocols.inbox import Inbox
 from mabnet_env.protocols.own import Own
+from mabnet_env.protocols.wiring import Entries, Received
 
 
-class Free(Protocol):
+class Free(Protocol, HasCompiledUpdate):
     """Whatever the policy says: its action is {"arm": ..., "message": ...}.
 
     Args:
@@ -36,3 +41,19 @@ class Free(Protocol):
 
     def update(self, state: State, own: Own, inbox: Inbox) -> State:
         return state
+
+    def compiled_inputs(self, state: State, own: Own) -> "_FreeInputs":
+        return _FreeInputs()
+
+
+class _FreeInputs(NamedTuple):
+    """Its update needs nothing."""
+
+
+@update_for(_FreeInputs)
+@helper
+def _leave_blank(inputs: _FreeInputs, received: Received, next_message: Entries) -> None:
+    """The message stays blank until the policy writes the next one."""
+    (message,) = next_message
+    for cell in range(message.size):
+        message.flat[cell] = 0.0

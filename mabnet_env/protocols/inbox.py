@@ -145,8 +145,7 @@ class Inbox:
         rows = np.arange(n_rows)
         messages = np.zeros((n_rows * slots, width))
         marks = np.zeros(n_rows * slots)
-        unweighted = self._wiring._replace(weights=self._marks)
-        fill_slots(unweighted, pool, rows, rows * slots, messages, marks)
+        fill_slots(unweighted_wiring_of(self), pool, rows, rows * slots, messages, marks)
         return messages.reshape(n_rows, slots, width), marks.reshape(n_rows, slots)
 
     def _decoded(self, pool: np.ndarray, decode: Decode) -> tuple[np.ndarray, int, np.ndarray]:
@@ -189,3 +188,8 @@ def as_numbers(values: object, what: str) -> np.ndarray:
 def arrays_of(inbox: Inbox) -> tuple[Wiring, int, Mapping[str, np.ndarray]]:
     """An inbox's wiring, `first` and pools. They are no attributes, as a protocol could cheat."""
     return inbox._wiring, inbox._first, inbox._pools
+
+
+def unweighted_wiring_of(inbox: Inbox) -> Wiring:
+    """An inbox's wiring, in which an arc weighs 1 if it has a message, and otherwise 0."""
+    return inbox._wiring._replace(weights=inbox._marks)

@@ -38,6 +38,11 @@ def history_of(own: "Own") -> History:
     return own._history
 
 
+def all_samples_of(own: "Own") -> np.ndarray:
+    """The array behind the fact "all samples", which the engine updates in place."""
+    return own._facts[ALL_SAMPLES]
+
+
 class _ReadOnly:
     """A field of the history that a protocol can read but not overwrite."""
 

@@ -182,7 +182,7 @@ def test_shapes_that_are_right_may_lie_anyhow_in_memory(layout):
 @pytest.mark.parametrize("fault", ["wider", "narrower", "one column"])
 @pytest.mark.parametrize("entry", Consensus.sends)
 def test_shapes_that_consensus_cannot_mix_are_refused(entry, fault):
-    with pytest.raises(MabnetError, match=f"must send '{entry}' with a column for each"):
+    with pytest.raises(MabnetError, match=f"must send '{entry}' with 5 columns"):
         mabnet_v0.parallel_env(protocol=altered(Consensus, entry, MISSHAPEN[fault], 0))
 
 

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from mabnet_env import mabnet_v0
+from mabnet_env.engine.engine import Engine
+from mabnet_env.engine.scenario import Scenario
 from tests.helpers import heard_in, stacked
 
 
@@ -29,6 +31,14 @@ def test_census_keeps_the_minimum_of_what_it_has_heard():
         np.testing.assert_array_equal(state[~asleep], expected[~asleep])
     sizes = stacked(observations, "network_size")
     np.testing.assert_allclose(sizes, max(1, 3 / state.min(axis=0).sum()), rtol=1e-6)
+
+
+@pytest.mark.parametrize("k", [3, 8, 16, 23, 128, 129, 1000])
+def test_the_estimate_is_numpys_to_the_last_digit(k):
+    engine = Engine(Scenario(protocol=f"census(k={k})"), 0, range(1))
+    engine.step(np.zeros(engine.rows, np.int64))
+    expected = (k - 1) / engine.state["minima"].sum(axis=1, keepdims=True)
+    np.testing.assert_array_equal(engine.state["network_size"], np.maximum(expected, 1))
 
 
 def test_the_census_is_unbiased():

@@ -61,7 +61,7 @@ def test_skipping_a_final_census_changes_nothing(links, becomes_final):
     scenario = team.scenario({"graph": "path(n=45)", **links})
     compiled = Engine(scenario, 0, range(1))
     stepped = Engine(scenario, 0, range(1))
-    stepped.can_play = lambda keys: False
+    stepped.can_play = lambda: False
     team.actor(compiled).play(90)
     team.actor(stepped).play(90)
     assert compiled._loop._update.inputs.is_census_final[0] == becomes_final
