@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from mabnet_env.agents.file_arguments import is_file_argument, path_to
-from mabnet_env.agents.guesses import example_spec, unknown_policy
+from mabnet_env.agents.guesses import example_spec, refuse_unnamed_arguments, unknown_policy
 from mabnet_env.agents.registry import load_registered, registered
 from mabnet_env.agents.user_code import load_user_code
 from mabnet_env.compiler.compiled import CompiledFunction, compiled
@@ -171,7 +171,9 @@ def _read_text(text: str, folder: Path, overrides: Mapping[str, Any]) -> Recipe:
         return Recipe(text, name, {file_argument: text, **overrides})
     if suffix == ".py":
         raise MabnetError(f"say which policy in {text} to run, as in {example_spec(text, folder)}")
-    if not (is_spec(text) or names_user_code(text)):
+    if is_spec(text):
+        refuse_unnamed_arguments(text, load_registered)
+    elif not names_user_code(text):
         raise unknown_policy(text, registered())
     place, name, arguments = _parse(text)
     arguments.update(overrides)

@@ -96,7 +96,7 @@ class Team:
         if self.choice is not None and len(self.choice) != scenario.n_agents:
             raise MabnetError(
                 f"the list has {len(self.choice)} policies for {scenario.n_agents} agents; give "
-                "one policy, or one per agent"
+                "one policy, or one per agent; to play each on its own, use compare"
             )
         return scenario
 

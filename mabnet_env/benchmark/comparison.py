@@ -6,10 +6,11 @@ Plots and reports are imported where they are used, since matplotlib is slow to 
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from mabnet_env.core.errors import MabnetError, UnknownKey, show, unknown
 from mabnet_env.core.locking import locked
+from mabnet_env.core.vocabulary import COMPARISON_ATTRIBUTES, no_attribute
 from mabnet_env.display import tables, terminal
 from mabnet_env.display.csv_export import export_csv
 from mabnet_env.display.text_table import Block, as_html
@@ -69,6 +70,11 @@ class Comparison(Mapping[tuple[str, str], Result]):
 
     def __len__(self) -> int:
         return len(self._results)
+
+    if not TYPE_CHECKING:  # A type checker would take it to mean that any attribute exists.
+
+        def __getattr__(self, name: str) -> NoReturn:
+            raise no_attribute(self, name, COMPARISON_ATTRIBUTES)
 
     def __repr__(self) -> str:
         return terminal.as_text(self._blocks())

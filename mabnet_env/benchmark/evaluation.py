@@ -76,6 +76,10 @@ def evaluate(
         >>> print(result.mean_regret)
         5.000 ± 0.000
     """
+    if isinstance(policy, dict):
+        raise MabnetError("evaluate plays one policy; for a dict of them, use compare(policies)")
+    if isinstance(runs, str) and runs == AUTO:
+        raise MabnetError(f'runs="{AUTO}" plays until one policy has won, so it needs compare')
     if progress is not None:
         progress = flag("progress", progress)
     pool = Workers(workers, time_limit, memory_limit)

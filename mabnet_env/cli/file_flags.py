@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mabnet_env.core.errors import MabnetError
+from mabnet_env.display.terminal import quoted
 from mabnet_env.files.graph_formats.any_format import FORMATS
+from mabnet_env.problem.graphs import DEFAULT_GRAPH, GRAPH_FAMILIES
 from mabnet_env.problem.schedules import NAMED
 
 
@@ -137,8 +139,18 @@ def with_file_options(kind: str, arguments: argparse.Namespace) -> Any:
     if value is None or not os.path.exists(os.path.expanduser(value)):
         first_flag = _FLAGS[kind][next(iter(options))]
         missing = f", and there is no file {value}" if value else ""
-        raise MabnetError(f"{first_flag.name} describes a file given with --{kind}{missing}")
+        message = f"{first_flag.name} describes a file given with --{kind}{missing}"
+        if kind == "graph" and options.get("directed"):
+            message += _how_to_direct(value or DEFAULT_GRAPH)
+        raise MabnetError(message)
     return {"file": value, **options}
+
+
+def _how_to_direct(graph: str) -> str:
+    """The end of a message that gives the directed form of a family, if it has one."""
+    spec = GRAPH_FAMILIES.meant_by(graph)
+    directed = GRAPH_FAMILIES.with_arguments(spec, {"directed": True}) if spec else None
+    return f"; for a directed family, write --graph {quoted(directed)}" if directed else ""
 
 
 def in_flag_terms(message: str, arguments: argparse.Namespace) -> str:

@@ -22,6 +22,7 @@ from mabnet_env.results.file import RESULTS_FILE
 _FLAG = re.compile(r"--?[A-Za-z][\w-]*(?:=.*)?", re.DOTALL)
 _GRAPH_SUFFIXES = (".graphml", ".gml", ".gexf", ".edgelist", ".edges", ".net", ".mtx", ".adjlist")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_JOIN_NUMBERS = "a flag takes one word, so join numbers with commas, as in 0.6,0.5"
 # What to do about a meaning for which a command has no flag.
 _ELSEWHERE = {
     "progress": "the command always shows its progress, on the standard error, so leave it out",
@@ -59,7 +60,7 @@ class Flags(Dialect):
         word = unrecognised[0]
         advice = flag_for(word) if "policy" in self.known else None
         if advice is None and is_list_of_means(word):
-            advice = "join several numbers with commas, as in 0.6,0.5"
+            advice = _JOIN_NUMBERS
         return MabnetError(f"{show(word)} follows no flag; {advice or self.where_to_look()}")
 
     def spell(self, name: str, value: Any) -> str:
@@ -153,6 +154,15 @@ def flag_for(word: str) -> str | None:
     if not word.isdecimal() and (graph := GRAPH_FAMILIES.meant_by(word)):
         return f"write --graph {quoted(graph)}"
     return None
+
+
+def advice_on_number(number: str, arguments: argparse.Namespace) -> str:
+    """Where a number that follows no flag may belong. It may be the size of the graph."""
+    if arguments.arms is not None:
+        return "join means with commas: 0.6,0.5"
+    if arguments.graph and (graph := GRAPH_FAMILIES.meant_by(f"{arguments.graph} {number}")):
+        return f"if it is the number of agents, write --graph {quoted(graph)}"
+    return _JOIN_NUMBERS
 
 
 def _flags_and_values(argv: Sequence[str]) -> Mapping[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from mabnet_env.cli import jobs, scenario_flags
 from mabnet_env.cli.file_flags import has_schedule_file
-from mabnet_env.cli.guesses import flag_for
+from mabnet_env.cli.guesses import advice_on_number, flag_for
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.display.tables import rankings_and_claims
 from mabnet_env.display.terminal import say, say_all
@@ -87,9 +87,8 @@ def _experiment_from_file(arguments: argparse.Namespace, workers: Workers) -> Ex
         arguments.schedule = os.path.abspath(arguments.schedule)
     settings = _given_settings(arguments)
     if is_list_of_means(arguments.experiment):
-        raise MabnetError(
-            f"{arguments.experiment} follows no flag; join means with commas: 0.6,0.5"
-        )
+        advice = advice_on_number(arguments.experiment, arguments)
+        raise MabnetError(f"{arguments.experiment} follows no flag; {advice}")
     path, document = _read_named_experiment(arguments.experiment)
     if "graph" in settings or "arms" in settings:
         raise MabnetError(

@@ -74,7 +74,8 @@ def check_arguments(name: str, factory: Callable[..., Any], arguments: Mapping[s
     if not any(p.kind is p.VAR_KEYWORD for p in parameters):
         for key in arguments:
             if key not in named:
-                raise unknown(f"{name} argument", key, named)
+                # A policy's seed is the benchmark's to give, so it is not among the choices.
+                raise unknown(f"{name} argument", key, [each for each in named if each != "seed"])
     for key, parameter in named.items():
         if parameter.default is parameter.empty and key not in arguments:
             raise MabnetError(f"{name} needs the argument {key!r}, as in {name}({key}=...)")
@@ -129,6 +130,7 @@ def _literal(node: ast.expr, text: str, depth: int = 0) -> Any:
             return -number
         case ast.Name(word) if word.lower() in _WORDS:
             return _WORDS[word.lower()]
-    raise MabnetError(
-        f"{show(text)}: values must be numbers, True, False, quoted text or lists of them"
-    )
+    message = f"{show(text)}: values must be numbers, True, False, quoted text or lists of them"
+    if isinstance(node, ast.Name | ast.Set):
+        message += '; for a variable in Python, use an f-string, as in f"cycle(n={n})"'
+    raise MabnetError(message)

@@ -63,7 +63,7 @@ ARGUMENTS = {
     "an argument of a policy": "epsilon eps alpha beta gamma eta c varsigma temperature lr "
     "learning_rate params kwargs policy_kwargs",
     "an environment": "env environment env_config env_kwargs config",
-    "a plot": "plot plots show_plot figure",
+    "a plot": "plot plots show_plot",
     "a list of metrics": "metric metrics",
     "a switch for silence": "quiet q silent no_progress",
     "an option of MPE": "local_ratio continuous_actions dynamic_rescaling",
@@ -121,6 +121,22 @@ POLICIES = {
     "coop-ucb2": "coop_ucb cooperative_ucb",
 }
 
+# Attributes of a `Result` and of a `Comparison`, each after what to write in their place.
+RESULT_ATTRIBUTES = {
+    "result.mean_regret for the mean, or result.final_regret for each run and agent": "regret "
+    "regrets cumulative_regret avg_regret average_regret mean score",
+    "result.mean_curve, at the rounds in result.rounds": "curve curves regret_curve history",
+    "print(result)": "summary table describe",
+    "compare([policy]), whose answer can be saved": "save to_csv to_pandas report",
+}
+COMPARISON_ATTRIBUTES = {
+    "results[name].mean_regret, with the name of a policy": "regret regrets mean_regret "
+    "final_regret mean",
+    "print(results)": "summary table describe show ranking winner best",
+    "results.to_pandas()": "df to_df to_frame dataframe to_dataframe",
+    "results.save(folder), which writes CSV files there": "to_csv csv export write",
+}
+
 COMMANDS = {
     "run": "compare evaluate eval benchmark bench simulate experiment",
     "watch": "replay render play animate demo",
@@ -147,6 +163,13 @@ def meaning_of_slip(word: str, table: Mapping[str, str]) -> str | None:
     meanings = _meanings(table)
     near = nearest(plain_word(word), meanings, _CLOSE)
     return None if near is None else meanings[near]
+
+
+def no_attribute(owner: object, name: str, table: Mapping[str, str]) -> AttributeError:
+    """The error for a missing attribute, with what to write if a table has the word."""
+    message = f"{type(owner).__name__!r} object has no attribute {name!r}"
+    instead = None if name.startswith("_") else meaning_of(name, table)
+    return AttributeError(f"{message}; write {instead}" if instead else message)
 
 
 def _meanings(table: Mapping[str, str]) -> dict[str, str]:

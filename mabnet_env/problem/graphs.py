@@ -1,5 +1,6 @@
 """The `graph` argument, whatever its form, as a source of one network per run."""
 
+import inspect
 import os
 from collections.abc import Callable
 from functools import cached_property
@@ -40,6 +41,7 @@ class GraphSource:
             graph = _from_text(graph)
         elif is_data_frame(graph):
             graph = read_without_summary(graph)
+        _refuse_a_networkx_function(graph)
         self._draw: Callable[[np.random.Generator], Any] | None = graph if callable(graph) else None
         example = graph(np.random.default_rng(0)) if callable(graph) else graph
         self.example = _as_network(example)
@@ -98,6 +100,15 @@ def _from_text(text: str | os.PathLike[str]) -> Any:
         return read_without_summary(text)
     hint = "no file has that name either; in Python, any networkx graph will do"
     return build("graph", str(text), FAMILIES, hint)
+
+
+def _refuse_a_networkx_function(graph: Any) -> None:
+    """One of networkx's own functions would get a random generator in place of its size."""
+    if not (inspect.isroutine(graph) and str(graph.__module__).startswith("networkx.")):
+        return
+    first = next(iter(inspect.signature(graph).parameters), None)
+    if first != "seed":
+        raise MabnetError(f"call the function first, as in graph=networkx.{graph.__name__}(...)")
 
 
 def _as_network(graph: Any) -> Network:

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
 from mabnet_env.core.checks import real, whole
 from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.vocabulary import RESULT_ATTRIBUTES, no_attribute
 from mabnet_env.results.estimates import (
     Estimate,
     Share,
@@ -208,6 +209,11 @@ class Result:
                 "these scores were shipped with the suite, without each agent's regret; pass "
                 "replay=True, or --replay, to play them"
             )
+
+    if not TYPE_CHECKING:  # A type checker would take it to mean that any attribute exists.
+
+        def __getattr__(self, name: str) -> NoReturn:
+            raise no_attribute(self, name, RESULT_ATTRIBUTES)
 
     def __repr__(self) -> str:
         runs, agents = self.final_regret.shape

@@ -14,6 +14,10 @@ from mabnet_env import MabnetError, make_policy
         ("kl-UCB", "did you mean 'klucb'"),
         ("Thompson Sampling", "did you mean 'thompson'"),
         ("linucb", "`mabnet list policies` gives the names"),
+        ("epsilon-greedy(0.2)", r"as in epsilon-greedy\(epsilon=0.2\)$"),
+        ("ucb1(2)", "too many arguments; write ucb1$"),
+        ("ucb1(c=2)", "there are none to choose from"),
+        ("mine", "write mine.py:Mine$"),
         ("mine.py", "as in mine.py:Mine$"),
     ],
 )

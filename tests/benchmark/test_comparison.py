@@ -156,3 +156,12 @@ def test_a_policy_alone_is_no_key_among_several_scenarios(folder):
     with pytest.raises(KeyError) as error:
         results["ucb1"]
     assert eval(str(error.value).rpartition("as in ")[2]).rounds[-1] == 2
+
+
+def test_a_guess_at_an_attribute_gets_the_real_one(results):
+    result = next(iter(results.values()))
+    with pytest.raises(AttributeError, match=r"write results\.to_pandas\(\)"):
+        _ = results.df
+    with pytest.raises(AttributeError, match=r"write result\.mean_regret"):
+        _ = result.regret
+    assert not hasattr(result, "colour")

@@ -161,6 +161,7 @@ class BadBatch(Policy):
         (["dec-ucb1", "ucb-network"], {}, "needs protocol"),
         (["ucb1"] * 3, {}, "3 policies for 2 agents"),
         (42, {}, "is not a policy"),
+        ({"mine": "ucb1"}, {}, "use compare"),
         ("ucb1", {"seed": -1}, "seed must be at least 0"),
         ("ucb1", {"run": 3}, "unknown environment argument 'run'"),
     ],

@@ -7,14 +7,24 @@ from mabnet_env.core import vocabulary
 from mabnet_env.core.vocabulary import ARGUMENTS, meaning_of, meaning_of_slip
 from mabnet_env.engine.settings import SETTINGS
 
-TABLES = ["ARGUMENTS", "GRAPHS", "GRAPH_ARGUMENTS", "ARMS", "ARM_ARGUMENTS", "POLICIES", "COMMANDS"]
+TABLES = [
+    "ARGUMENTS",
+    "GRAPHS",
+    "GRAPH_ARGUMENTS",
+    "ARMS",
+    "ARM_ARGUMENTS",
+    "POLICIES",
+    "COMMANDS",
+    "RESULT_ATTRIBUTES",
+    "COMPARISON_ATTRIBUTES",
+]
 
 
 @pytest.mark.parametrize("name", TABLES)
 def test_no_word_has_two_meanings(name):
     table = getattr(vocabulary, name)
     for meaning, words in table.items():
-        for word in (meaning, *words.split()):
+        for word in words.split():
             assert meaning_of(word, table) == meaning, word
 
 

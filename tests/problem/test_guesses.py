@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import networkx
 import pytest
 
 from mabnet_env import MabnetError, mabnet_v0
@@ -60,6 +61,8 @@ def test_a_file_with_such_a_name_is_still_read(folder):
     ("graph", "answer"),
     [
         ("tree", "any networkx graph will do"),
+        (networkx.cycle_graph, r"graph=networkx\.cycle_graph\("),
+        ("cycle(n={n})", "use an f-string"),
         ("ring.csv", "cannot read the file"),
         ([(0, 1), (1, 2)], r"graph=networkx\.Graph"),
     ],
