@@ -7,12 +7,13 @@ import numpy as np
 
 from mabnet_env.agents.actors import Actor
 from mabnet_env.agents.loaded_policy import LoadedPolicy
-from mabnet_env.agents.mistakes import require_same_numbers, warn_of_unused_index
+from mabnet_env.agents.mistakes import warn_of_unused_index
 from mabnet_env.compiler.batch import CompiledBatch
 from mabnet_env.compiler.compiled import function_and_parameters
 from mabnet_env.compiler.compiled_agents import CompiledAgents, warn_once_if_directed
 from mabnet_env.compiler.diagnosis import UnknownObservationKey
 from mabnet_env.core.errors import MabnetError, PolicyError
+from mabnet_env.core.streams import Streams
 from mabnet_env.engine.actions import JointAction, check_action
 from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.keys import NEIGHBOR_KEYS
@@ -27,8 +28,12 @@ class CompiledActor(Actor):
     def __init__(self, engine: Engine, loaded: LoadedPolicy, agents: np.ndarray) -> None:
         super().__init__(engine, loaded, agents)
         self._policy = self._build(self._streams)
-        self._agents = CompiledAgents(self._streams)
+        varying = loaded.varying_attributes()
+        self._agents = CompiledAgents(self._streams, varying)
         self._kept_batch: CompiledBatch | None = self._compile()
+        if not set(varying).isdisjoint(self.batch.code.own.names):
+            each_agents = [Streams(state.copy()) for state in self._streams.states[:, None]]
+            self._agents.start_from(self._seeded_instances(each_agents))
         warn_once_if_directed(self._policy, engine.scenario.graph.directed)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -96,10 +101,6 @@ class CompiledActor(Actor):
         code = self._agents.read_code(policy, *function_and_parameters(policy))
         if code.is_method:
             warn_of_unused_index(self._loaded.label, policy, code)
-            require_same_numbers(code, self._loaded.numbers)
-        # A policy that draws from `self.stream` decides for sleepers too, and those arms are
-        # ignored. Its streams then run on, as they do in act_batch and in the PettingZoo loop.
-        self._skips_sleepers = not code.has_stream
 
         widths = {key: values.shape[1] for key, values in self._engine.visible.items()}
         slots = self._observations().slots()
@@ -108,7 +109,13 @@ class CompiledActor(Actor):
             widths |= dict.fromkeys(NEIGHBOR_KEYS, 1)
             widths["messages"] = scenario.message_size
         message_size = scenario.message_size if self._sends_messages else 0
-        return self._agents.set_up(policy, code, widths, slots, scenario.n_arms, message_size)
+        batch = self._agents.set_up(policy, code, widths, slots, scenario.n_arms, message_size)
+
+        # A policy that draws from `self.stream` decides for sleepers too, and those arms are
+        # ignored. Its streams then run on, as they do in act_batch and in the PettingZoo loop.
+        # One with attributes of its own must not, since a sleeper's would change.
+        self._skips_sleepers = not batch.code.has_stream or bool(batch.code.own.names)
+        return batch
 
     def _observe(self, batch: CompiledBatch) -> None:
         """Copy this round's observations into the batch."""

@@ -9,6 +9,8 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
+import numpy as np
+
 from mabnet_env.agents.mistakes import warn_of_unused_update
 from mabnet_env.agents.reading import read_policy
 from mabnet_env.agents.supplied import (
@@ -26,6 +28,8 @@ from mabnet_env.core.ownership import own_traceback
 from mabnet_env.policy.base import deciding_method
 from mabnet_env.policy.memory import numeric_array
 from mabnet_env.protocols import as_protocol
+
+_SEEDS_TO_TRY = 20
 
 
 class LoadedPolicy:
@@ -49,7 +53,6 @@ class LoadedPolicy:
         acts_in_batches: Whether it has a plain `act_batch` of its own, which decides all rows.
         protocol: The protocol that it needs, if it declares one.
         place: The file and line at which its code begins, if it has any.
-        numbers: If it is compiled, snapshots of the numbers among the example's attributes.
         leading_term: Its bound for plots, if it has one. It does not travel to workers.
     """
 
@@ -105,9 +108,6 @@ class LoadedPolicy:
         self.leading_term = getattr(example, "leading_term", None)
         code = _main_code(example)
         self.place = f"{code.co_filename}, line {code.co_firstlineno}" if code else None
-        self.numbers = _numbers(example) if self.is_compiled else {}
-        if "horizon" in self.knows:  # The example has not been told, and those that play will be.
-            self.numbers.pop("horizon", None)
         warn_of_unused_update(self.label, example)
 
     @property
@@ -126,6 +126,17 @@ class LoadedPolicy:
             policy = compiled(policy)
         tell(policy, self.knows, self._sizes)
         return policy
+
+    def varying_attributes(self) -> list[str]:
+        """The numbers and arrays that differ between new instances. It needs `fitted_to`.
+
+        A small number that comes from the `seed` argument is often the same twice, so a class that
+        has that argument is built more often.
+        """
+        takes_seed = "seed" in inspect.signature(self.kind.__init__).parameters  # type: ignore[misc]
+        seeds = np.random.default_rng(0).integers(2**32, size=_SEEDS_TO_TRY if takes_seed else 2)
+        first, *others = (_numbers(self._make(seed)) for seed in seeds.tolist())
+        return [name for name in first if any(each.get(name) != first[name] for each in others)]
 
     def _make(self, seed: int) -> Any:
         """An instance as it was written, with the sizes that it takes if they are known."""

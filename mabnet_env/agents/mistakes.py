@@ -4,16 +4,16 @@ import inspect
 import random
 import sys
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mabnet_env.compiler.functions import as_helper
-from mabnet_env.compiler.policy_code import PolicyCode, snapshot
+from mabnet_env.compiler.policy_code import PolicyCode
 from mabnet_env.core.bytecode import nested_code, outside_values
-from mabnet_env.core.errors import MabnetError, warn
+from mabnet_env.core.errors import warn
 from mabnet_env.policy.generators import is_generator, state_of, trace_of_seed
 from mabnet_env.policy.holdings import find_held
 from mabnet_env.policy.seeding import shared_by_rows
@@ -59,20 +59,6 @@ def warn_of_unused_index(label: str, policy: Any, code: PolicyCode) -> None:
             f"{label} has an index() method that its act() never calls; subclass "
             "IndexPolicy, or DecentralizedUCB1 for the lag rule"
         )
-
-
-def require_same_numbers(code: PolicyCode, in_another_instance: Mapping[str, Any]) -> None:
-    """Refuse an attribute that depends on the seed, since compiled agents share one instance.
-
-    Args:
-        in_another_instance: Snapshots of the numbers in an instance from another seed.
-    """
-    for name, value in code.shared.items():
-        if name in in_another_instance and in_another_instance[name] != snapshot(value):
-            raise MabnetError(
-                f"self.{name} differs from one instance to the next, but compiled agents "
-                "share one; draw it in act() and keep it in `memory`"
-            )
 
 
 class _Watched(NamedTuple):

@@ -6,8 +6,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from mabnet_env.agents.actors import Actor
+from mabnet_env.agents.compiled_actor import CompiledActor
 from mabnet_env.agents.loaded_policy import LoadedPolicy
-from mabnet_env.agents.team import Team
+from mabnet_env.agents.team import Team, TeamActor
 from mabnet_env.benchmark.replay import Replay
 from mabnet_env.compiler.index_policy import IndexPolicy
 from mabnet_env.core.checks import whole
@@ -67,7 +69,7 @@ def record(pair: Pair, run: int, agent: int, settings: Mapping[str, Any]) -> Rep
     snapshots = []
     with in_policy(team.label):
         actor = team.actor(engine)
-        indices = _IndexReader(team, engine)
+        indices = _IndexReader(team, actor, engine)
         for kept_round in kept_rounds:
             actor.play(kept_round - engine.round)
             snapshots.append(replace(Snapshot.of(engine), index=indices.read()))
@@ -106,12 +108,12 @@ class _IndexReader:
         are_random: Whether asking twice has ever given two answers.
     """
 
-    def __init__(self, team: Team, engine: Engine) -> None:
+    def __init__(self, team: Team, actor: TeamActor, engine: Engine) -> None:
         self._engine = engine
         self._label = team.label
         self.are_random = False
         n_agents = engine.scenario.n_agents
-        rules = [_index_rule(loaded) for loaded in team.fitted_to(engine.scenario).policies]
+        rules = list(map(_index_rule, team.fitted_to(engine.scenario).policies, actor.actors))
         choice = [0] * n_agents if team.choice is None else team.choice
         self._rule_of_agent = [rules[index] for index in choice]
 
@@ -143,14 +145,15 @@ class _IndexReader:
             ) from None
 
 
-def _index_rule(loaded: LoadedPolicy) -> IndexRule | None:
+def _index_rule(loaded: LoadedPolicy, actor: Actor) -> IndexRule | None:
     """The index of a spare instance of a policy, or None if it has none that can be shown."""
     policy = loaded.build(seed=0)
     if _has_a_shown_index(policy):
         return policy.shown_index  # type: ignore[no-any-return]
     # A spare instance has not lived through the episode, so it must need no past.
-    has_past = not loaded.is_compiled or getattr(policy, "memory", None)
-    if has_past or not isinstance(policy, IndexPolicy):
+    if not (isinstance(policy, IndexPolicy) and isinstance(actor, CompiledActor)):
+        return None
+    if getattr(policy, "memory", None) or actor.batch.code.own.names:
         return None
 
     def index(observation: Observation, arm: int) -> float:

@@ -13,6 +13,7 @@ from numba.extending import overload
 from mabnet_env.compiler.diagnosis import refusal
 from mabnet_env.compiler.functions import has_numba_version
 from mabnet_env.compiler.numba_internals.fields import INLINE
+from mabnet_env.compiler.type_names import described
 
 _ONE_NUMBER = "index() must return one number; take [arm] of each array in it"
 
@@ -43,7 +44,7 @@ def _record_action(action: Any, arms: Any, messages: Any, row: Any) -> Any:
     has_message = parts.keys() == {"arm", "message"}
     arm = parts["arm"] if has_message else action
     if not isinstance(_without_none(arm), types.Integer):
-        raise refusal(f"it must return an integer arm, not {types.unliteral(arm)}")
+        raise refusal(f"it must return an integer arm, not {described(arm)}")
     return arm_and_message if has_message else arm_alone
 
 
@@ -68,7 +69,7 @@ def _as_index(value: Any) -> Any:
     if isinstance(value, types.Array):
         return only_item
     if not isinstance(_without_none(value), types.Number | types.Boolean):
-        raise refusal(f"it must return one number, not {value}")
+        raise refusal(f"it must return one number, not {described(value)}")
     return number
 
 

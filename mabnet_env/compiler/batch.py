@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from mabnet_env.compiler.advice import about_growing, about_one_array
+from mabnet_env.compiler.attributes import NotKept
+from mabnet_env.compiler.diagnosis import CompileError
 from mabnet_env.compiler.loop import LoopShape
 from mabnet_env.compiler.machine_code import machine_code
 from mabnet_env.compiler.numba_internals.pipeline import address_of
@@ -33,9 +36,11 @@ class CompiledBatch:
     `CompiledAgents.set_up` makes it, and describes the other arguments.
 
     Args:
-        streams, memory, generators: Each agent's own. They are worked on in place.
+        streams, records, generators: Each agent's own. They are worked on in place. A record holds
+            an agent's "memory" and its "attributes".
 
     Attributes:
+        code: The policy's code.
         keys: The observation keys that the policy reads.
         call: The arguments of the machine code.
         observations: For each key, its part of `call.values`, with a row for each agent or slot.
@@ -48,15 +53,15 @@ class CompiledBatch:
         code: PolicyCode,
         *,
         streams: Streams,
-        memory: np.ndarray | None,
+        records: np.ndarray,
         generators: Mapping[str, list[np.random.Generator]],
         widths: Mapping[str, int],
         slots: np.ndarray,
         n_arms: int,
         message_size: int,
     ) -> None:
-        self._code = code
-        self._memory = memory
+        self.code = code
+        self.records = records
         self._generators = generators
         self.keys = tuple(widths)
 
@@ -67,7 +72,7 @@ class CompiledBatch:
             layout=layout,
             slots=slots.astype(np.int64),
             shared=_as_bytes(code.shared_numbers),
-            memory=_as_bytes(memory),
+            memory=_as_bytes(records),
             streams=streams.states,
             generators=_address_table(generators),
             to_decide=np.ones(rows, bool),
@@ -79,7 +84,7 @@ class CompiledBatch:
         self._machine_code = None
         self.address: int | None = None
         if JIT:
-            self._machine_code = machine_code(code, LoopShape.of(widths, n_arms, memory))
+            self._machine_code = machine_code(code, LoopShape.of(widths, n_arms, records.dtype))
             self.address = address_of(self._machine_code)
 
     def decide(self, policy: Any) -> None:
@@ -90,7 +95,7 @@ class CompiledBatch:
             return
         for row in np.flatnonzero(call.to_decide).tolist():
             call.status[LAST_ROW] = row
-            action = self._act_in_python(policy, row)
+            action = self._act_in_python(policy, row, keeps_changes=True)
             call.status[HAD_MESSAGE] = isinstance(action, Mapping)
             if isinstance(action, Mapping):
                 call.messages[row] = action["message"]
@@ -108,6 +113,8 @@ class CompiledBatch:
         Args:
             check: Checks the action that Python comes to, in case that is what was wrong.
         """
+        if isinstance(error, NotKept):
+            return self._not_kept(*error.args)
         if self._machine_code is None:
             return error
         for _ in range(_TRIES_IN_PYTHON):
@@ -126,9 +133,16 @@ class CompiledBatch:
         """Point the machine code at the generators again, after one has been replaced."""
         self.call.generators[:] = _address_table(self._generators)
 
-    def _act_in_python(self, policy: Any, row: int) -> Any:
+    def _not_kept(self, name: str, other: str) -> CompileError:
+        if other:
+            assigned = name if name in self.code.own.assigned else other
+            advice = about_one_array(f"self.{name}", f"self.{other}")
+            return CompileError(*self.code.place_of(assigned), *advice)
+        return CompileError(*self.code.place_of(name), *about_growing(f"self.{name}"))
+
+    def _act_in_python(self, policy: Any, row: int, keeps_changes: bool = False) -> Any:
         """One row's action from the plain function, with all that the machine code would see."""
-        code = self._code
+        code = self.code
         observation = self._observation_of(row)
         own = self._own_attributes_of(row)
         attributes = code.shared | own
@@ -138,7 +152,10 @@ class CompiledBatch:
                 return code.function(observation, **arguments)
             instance = copy.copy(policy)
             vars(instance).update(own)
-            return code.function(instance, observation, **arguments)
+            action = code.function(instance, observation, **arguments)
+        if keeps_changes:
+            code.own.write(self.records["attributes"], row, instance)
+        return action
 
     def _observation_of(self, row: int) -> dict[str, np.ndarray]:
         own_slots = slice(self.call.slots[row], self.call.slots[row + 1])
@@ -150,11 +167,11 @@ class CompiledBatch:
 
     def _own_attributes_of(self, row: int) -> dict[str, Any]:
         own: dict[str, Any] = {name: each[row] for name, each in self._generators.items()}
-        if self._code.has_stream:
+        if self.code.has_stream:
             own["stream"] = Streams(self.call.streams[row : row + 1])
-        if self._memory is not None:
-            own["memory"] = RecordAsMemory(self._memory[row])
-        return own
+        if self.code.has_memory:
+            own["memory"] = RecordAsMemory(self.records["memory"][row])
+        return own | self.code.own.read(self.records["attributes"], row)
 
 
 def _lay_out(
@@ -185,7 +202,7 @@ def _address_table(generators: Mapping[str, list[np.random.Generator]]) -> np.nd
     return np.array(addresses, np.uintp)
 
 
-def _as_bytes(records: np.ndarray | None) -> np.ndarray:
-    if records is None or not records.itemsize:
+def _as_bytes(records: np.ndarray) -> np.ndarray:
+    if records.dtype.hasobject or not records.itemsize:
         return np.zeros(0, np.uint8)
     return records.view(np.uint8)

@@ -1,15 +1,17 @@
 """The one way to set a compiled policy up, for a user's own loop and for the benchmark alike."""
 
 import copy
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from types import FunctionType
 from typing import Any
 
 import numpy as np
 
+from mabnet_env.compiler.attributes import NeedsOwnAttributes, as_they_are
 from mabnet_env.compiler.batch import CompiledBatch
 from mabnet_env.compiler.policy_code import RNG_ARGUMENT, PolicyCode
 from mabnet_env.core.errors import MabnetError, warn
+from mabnet_env.core.kernels import JIT
 from mabnet_env.core.limits import require_memory
 from mabnet_env.core.streams import Streams
 from mabnet_env.engine.protocol_checks import is_built_in, measure_protocol
@@ -22,8 +24,12 @@ from mabnet_env.protocols import as_protocol
 class CompiledAgents:
     """Some agents that follow one compiled policy, with what each of them has for itself.
 
-    Call `read_code`, and then `set_up` for a batch that decides for them. Their memory and their
-    random draws carry over from one batch to another.
+    Call `read_code`, and then `set_up` for a batch that decides for them. Their memory, their
+    attributes and their random draws carry over from one batch to another.
+
+    Args:
+        varying: The attributes that differ between new instances of the policy. Each agent then has
+            its own, and `start_from` gives them their values.
 
     Attributes:
         streams: A random stream for each agent.
@@ -32,11 +38,12 @@ class CompiledAgents:
         batches: A place for the caller to keep its batches. It is emptied when they go out of date.
     """
 
-    def __init__(self, streams: Streams) -> None:
+    def __init__(self, streams: Streams, varying: Sequence[str] = ()) -> None:
+        self._varying = varying
         self.streams = streams
         self.generators: dict[str, list[np.random.Generator]] = {}
         self.batches: dict[Hashable, CompiledBatch] = {}
-        self._memory: np.ndarray | None = None
+        self._records: np.ndarray | None = None
         self._code: PolicyCode | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -48,7 +55,8 @@ class CompiledAgents:
         """The policy's code. It is read again only if it, or a value that it reads, has changed."""
         code = self._code
         if code is None or code.function is not function or not code.is_current(policy, parameters):
-            code = self._code = PolicyCode(policy, function, parameters)
+            needed = as_they_are(self._varying)
+            code = self._code = PolicyCode(policy, function, parameters, needed)
             self.batches = {}
         return code
 
@@ -70,25 +78,63 @@ class CompiledAgents:
         """
         widths = {key: widths[key] for key in code.keys_among(widths)}
         _require_protocol_keys(policy, code, widths, n_arms)
-        return CompiledBatch(
-            code,
-            streams=self.streams,
-            memory=self._memory_of(policy, n_arms) if code.has_memory else None,
-            generators={name: self._generators_of(policy, name) for name in code.generators},
-            widths=widths,
-            slots=slots,
-            n_arms=n_arms,
-            message_size=message_size,
-        )
+        if not JIT:  # Nothing is compiled, so nothing shows which arrays the code writes to.
+            code = self._with_own(policy, code, as_they_are(code.may_be_own))
+        while True:
+            generators = {name: self._generators_of(policy, name) for name in code.generators}
+            try:
+                batch = CompiledBatch(
+                    code,
+                    streams=self.streams,
+                    records=self._records_of(policy, code, n_arms),
+                    generators=generators,
+                    widths=widths,
+                    slots=slots,
+                    n_arms=n_arms,
+                    message_size=message_size,
+                )
+            except NeedsOwnAttributes as need:
+                code = self._with_own(policy, code, need.dtypes)
+            else:
+                self._records = batch.records
+                return batch
 
-    def _memory_of(self, policy: Any, n_arms: int) -> np.ndarray:
-        """A record for each agent."""
-        if self._memory is None:
-            start = as_record(starting_memory(policy, n_arms))
-            rows = len(self.streams.states)
-            require_memory(rows * start.itemsize, f"the memory of {rows:,} agents", "keep less")
-            self._memory = np.repeat(start, rows)
-        return self._memory
+    def start_from(self, instances: Sequence[Any]) -> None:
+        """Give each agent the attributes of an instance of its own. Call it after `set_up`."""
+        assert self._code is not None
+        assert self._records is not None
+        own = self._code.own
+        for row, instance in enumerate(instances):
+            if not own.fit(instance):
+                names = ", ".join(f"self.{name}" for name in own.names if name in self._varying)
+                raise MabnetError(f"to be compiled, {names} must have one shape in all instances")
+            own.write(self._records["attributes"], row, instance)
+
+    def _with_own(self, policy: Any, code: PolicyCode, needed: Mapping[str, str]) -> PolicyCode:
+        """The code, read again with more attributes as each agent's own."""
+        if needed:
+            code = self._code = PolicyCode(policy, code.function, None, code.needed | dict(needed))
+            self.batches = {}
+        return code
+
+    def _records_of(self, policy: Any, code: PolicyCode, n_arms: int) -> np.ndarray:
+        """A record for each agent, with its "memory" and its "attributes"."""
+        earlier = self._records
+        if earlier is not None and earlier.dtype["memory"].names:
+            memory = earlier["memory"]
+        else:
+            memory = as_record(starting_memory(policy, n_arms) if code.has_memory else {})
+        dtype = np.dtype([("memory", memory.dtype), ("attributes", code.own.dtype)], align=True)
+        if earlier is not None and earlier.dtype == dtype:
+            return earlier
+
+        rows = len(self.streams.states)
+        require_memory(rows * dtype.itemsize, f"the memory of {rows:,} agents", "keep less")
+        records = np.zeros(rows, dtype)
+        records["memory"] = memory
+        code.own.write(records["attributes"], 0, policy)
+        records["attributes"][1:] = records["attributes"][:1]
+        return records
 
     def _generators_of(self, policy: Any, name: str) -> list[np.random.Generator]:
         if name not in self.generators:

@@ -1,7 +1,7 @@
 """Why code does not compile, in a few lines: the user's line, the reason and the way out.
 
-numba catches whatever is raised while it compiles, and passes on only the text, inside a long error
-of its own. This file is therefore the one place that has to read an error's text.
+Most reasons are found by `numba_internals/complaints.py`, from the statement that numba refused.
+For the rest, numba passes on only some text. This file is the one place that has to read it.
 """
 
 import linecache
@@ -13,27 +13,32 @@ from typing import Any, NamedTuple
 
 import numba
 
+from mabnet_env.compiler.advice import Advice, about_function, about_import
 from mabnet_env.compiler.functions import is_ours
-from mabnet_env.core.bytecode import variable_uses
+from mabnet_env.core.bytecode import imports_on, variable_uses
 from mabnet_env.core.errors import PolicyError
 
-_SIMPLIFY = (
-    "Fix the line or write it with simpler NumPy and loops; an uncompiled act() can use any Python."
+_OR_UNCOMPILED = "An uncompiled policy can use any Python."
+_SHARED = Advice(
+    "it changes a shared value",
+    "All agents share globals, parameters and class attributes, so those are read-only. Keep what "
+    "changes in an attribute that __init__ sets, or in `memory`.",
 )
-_USE_MEMORY = (
-    "In compiled code all agents share attributes, parameters and globals, so they are read-only. "
-    "Keep what changes in `memory`, or run the policy uncompiled."
-)
-_LONGEST_REASON = 200
-
-_COLOURS_AND_HASHES = re.compile(r"\x1b\[[\d;]*m|#[0-9a-f]{12}")  # Those hashes name our types.
-_WRITES_SHARED_VALUE = re.compile(r"STORE_GLOBAL|setitem\(readonly|modify readonly")
-_PLAINER_WORDS = [
-    (r"Literal\[\w+\]\((.*?)\)", r"\1"),
-    (r"array\((\w+), (\d)d, \w\)", r"\2-d \1 array"),
-    (r"Module\(<module '([\w.]+)'.*?>\)", r"\1"),
-    (r", defined at .*|\. Raised from .*| at 0x\w+", ""),
-]
+_COLOURS = re.compile(r"\x1b\[[\d;]*m")
+_ADVICE_BY_NUMBAS_WORDS = {
+    "STORE_GLOBAL|modify readonly": _SHARED,
+    "format spec|FORMAT_WITH_SPEC": Advice("a format does not compile", "Write print(x) instead."),
+    "imprecise type": Advice("a list or a dict here never gets an item, so it has no kind"),
+    "unify return type": Advice("it returns different kinds of value on different paths"),
+    "positional argument|keyword argument|required argument": Advice(
+        "it does not take the arguments that it is called with", "Check its `def` line."
+    ),
+    "yield in a closure|may escape|make_function": Advice(
+        "an inner function is handed on or yields", "Define it outside, or write a loop."
+    ),
+    "context manager|'with'": Advice("`with` does not compile, except for np.errstate"),
+    "Exception matching|Exception object": Advice("`except` does not compile", "Test with `if`."),
+}
 
 
 class Failure(NamedTuple):
@@ -55,7 +60,7 @@ class CompileError(PolicyError):
         if source := linecache.getline(file, line).strip():
             lines.append(f"    {source}")
         if way_out:
-            lines.append(way_out)
+            lines.append(f"{way_out} {_OR_UNCOMPILED}")
         super().__init__("\n".join(lines))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
@@ -66,18 +71,38 @@ class UnknownObservationKey(CompileError):
     """A policy reads a key that its observation does not have."""
 
 
+class Complaint(numba.TypingError):
+    """A `CompileError` on its way out of numba.
+
+    numba may try a function with types that are not final. After an error of this class it goes
+    on, and tries again with the final ones.
+    """
+
+    def __init__(self, error: CompileError) -> None:
+        super().__init__("a function of the policy does not compile")
+        self.error = error
+
+
 _REFUSALS = {kind.__name__: kind for kind in (CompileError, UnknownObservationKey)}
 _REFUSAL = re.compile(r"mabnet raises (?P<kind>\w+): (?P<reason>.*)")
 
 
 def refusal(reason: str, kind: type[CompileError] = CompileError) -> Exception:
-    """What our own overloads raise inside numba. `explain` turns it into an error of this kind."""
+    """What our own overloads raise inside numba, which passes on only the text."""
     error: Exception = numba.TypingError(f"mabnet raises {kind.__name__}: {reason}")
     return error
 
 
+def refusal_in(error: Exception, function: FunctionType, line: int) -> CompileError | None:
+    """The error for a `refusal`, if numba's error holds one."""
+    refused = _REFUSAL.search(_COLOURS.sub("", str(error)))
+    if refused is None:
+        return None
+    return _REFUSALS[refused["kind"]](function, line, refused["reason"])
+
+
 def changes_shared_value(function: FunctionType, line: int) -> CompileError:
-    return CompileError(function, line, "it changes a shared value", _USE_MEMORY)
+    return CompileError(function, line, *_SHARED)
 
 
 def draws_from_shared_generator(function: FunctionType, line: int) -> CompileError:
@@ -95,16 +120,12 @@ def explain(error: Exception, failures: Sequence[Failure], policy: FunctionType)
         policy: The function to blame if none of those is the user's.
     """
     function, error = _blame(error, failures, policy)
-    text = _COLOURS_AND_HASHES.sub("", str(error))
+    if isinstance(error, Complaint):
+        return error.error
+    text = _COLOURS.sub("", str(error))
     line = _find_line(function, error, text)
-    if refused := _REFUSAL.search(text):
-        return _REFUSALS[refused["kind"]](function, line, refused["reason"])
-    if _WRITES_SHARED_VALUE.search(text):
-        return changes_shared_value(function, line)
-    variables = {use.names[0] for use in variable_uses(function.__code__) if use.line == line}
-    if "super" in variables:
-        return CompileError(function, line, "super() does not compile", _SIMPLIFY)
-    return CompileError(function, line, _shortened(_find_reason(text)), _SIMPLIFY)
+    refused = refusal_in(error, function, line)
+    return refused or CompileError(function, line, *_advice(function, line, text))
 
 
 def _blame(error: Exception, failures: Sequence[Failure], policy: FunctionType) -> Failure:
@@ -127,34 +148,14 @@ def _find_line(function: FunctionType, error: Exception, text: str) -> int:
     return next((line for line in named if line in own_lines), code.co_firstlineno)
 
 
-def _find_reason(text: str) -> str:
-    first_complaint = text.partition("During:")[0]
-    if call := re.search(r">>> (.*)", first_complaint):
-        return _no_such_call(call[1].replace("<iv=None>", ""))
-    if unknown := re.search(r"Unknown attribute '(\w+)' of type self", text):
-        return f"self.{unknown[1]} is missing, or is not a number, text, an array or a function"
-    if unknown := re.search(r"Untyped global name '(\w+)'", text):
-        return f"{unknown[1]} is not a number, text, a tuple, an array or a function numba knows"
-    if "request literal type" in text:
-        return "a key must be constant text, and one that is there"
-    for line in text.splitlines():
-        if line.strip() and "Failed in" not in line:
-            return line.strip()
-    return "numba gave no reason"
-
-
-def _no_such_call(call: str) -> str:
-    reason = f"numba has no {call}"
-    if "(list(" in call:
-        return f"{reason}; try a tuple or an array in place of the list"
-    if "float32" in call and "float64" in call:
-        return f"{reason}; try .astype(np.float64)"
-    return reason
-
-
-def _shortened(reason: str) -> str:
-    for numbas_words, plainer in _PLAINER_WORDS:
-        reason = re.sub(numbas_words, plainer, reason)
-    if len(reason) > _LONGEST_REASON:
-        return reason[: _LONGEST_REASON - len("...")] + "..."
-    return reason
+def _advice(function: FunctionType, line: int, text: str) -> Advice:
+    """numba's own words are left out, since they speak of its types."""
+    code = function.__code__
+    for module in imports_on(code, line):
+        return about_import(module)
+    if any(use.names[0] == "super" for use in variable_uses(code) if use.line == line):
+        return about_function("super", super)
+    for numbas_words, advice in _ADVICE_BY_NUMBAS_WORDS.items():
+        if re.search(numbas_words, text):
+            return advice
+    return Advice("numba cannot compile this")

@@ -58,6 +58,10 @@ def call_compiled(
     if rng is not None:
         _draw_from(rng, agents)
 
+    # A single agent's attributes stay on the policy, where its user can read and reset them.
+    own = batch.code.own
+    if own.names and not is_batch:
+        own.write(batch.records["attributes"], 0, policy)
     try:
         batch.decide(policy)
     except IndexError as error:
@@ -65,6 +69,8 @@ def call_compiled(
         raise OutOfRange(f"{function.__name__}: {traced}\n{own_traceback(traced)}") from None
     except Exception as error:
         raise batch.retrace(policy, error) from None
+    if own.names and not is_batch:
+        vars(policy).update(own.read(batch.records["attributes"], 0))
 
     call = batch.call
     arms = call.arms.copy() if is_batch else call.arms.item()

@@ -44,6 +44,12 @@ def is_from_library(value: Any) -> bool:
     return (module or "").partition(".")[0] in _LIBRARIES
 
 
+def is_from_numpy(value: Any) -> bool:
+    """Whether it is one of NumPy's functions."""
+    module = getattr(value, "__module__", None) or ""
+    return isinstance(value, np.ufunc) or module.partition(".")[0] == "numpy"
+
+
 def is_ours(function: FunctionType) -> bool:
     """Whether it is part of `mabnet_env`. The built-in policies are not: they count as a user's."""
     return _is_in_package(function.__code__.co_filename)

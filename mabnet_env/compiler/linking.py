@@ -6,12 +6,13 @@ from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numba
-from numba.extending import overload_method
+from numba.extending import overload_attribute, overload_method
 
 from mabnet_env.compiler.diagnosis import Failure
 from mabnet_env.compiler.functions import as_helper
 from mabnet_env.compiler.numba_internals.fields import new_attributes_class
 from mabnet_env.compiler.numba_internals.pipeline import helper_options
+from mabnet_env.compiler.policy_code import PolicyCode
 from mabnet_env.core.bytecode import enclosed_values, outside_values
 
 
@@ -28,11 +29,12 @@ class Linker:
         failures: The functions that numba has refused, the innermost first.
     """
 
-    def __init__(self, stamp: str) -> None:
+    def __init__(self, code: PolicyCode, stamp: str) -> None:
+        self._code = code
         self._stamp = stamp
         self._compiled: dict[FunctionType, Any] = {}
         self.failures: list[Failure] = []
-        self._options = helper_options(self.failures)
+        self._options = helper_options(code, self.failures)
 
     def compiled(self, function: FunctionType) -> Any:
         """A copy of a function, which numba will compile when it meets a call to it."""
@@ -43,11 +45,13 @@ class Linker:
             self._link_helpers(function, copy)
         return self._compiled[function]
 
-    def self_type(self, members: Mapping[str, Any], methods: Mapping[str, FunctionType]) -> Any:
-        """The numba type of `self`, from the types of its attributes and from its methods."""
+    def self_type(self, members: Mapping[str, Any]) -> Any:
+        """The numba type of `self`, from the types of its attributes."""
         self_class = new_attributes_class(f"Self{self._stamp}")
-        for name, method in methods.items():
-            self._add_method(self_class, name, self.compiled(method).py_func)
+        for name, method in self._code.methods.items():
+            self._add(overload_method, self_class, name, method)
+        for name, getter in self._code.properties.items():
+            self._add(overload_attribute, self_class, name, getter)
         return self_class("self", members)
 
     def _copy(self, function: FunctionType) -> FunctionType:
@@ -69,13 +73,16 @@ class Linker:
         for name, cell in zip(copy.__code__.co_freevars, copy.__closure__ or (), strict=True):
             cell.cell_contents = enclosed[name]
 
-    def _add_method(self, self_class: type, name: str, method: FunctionType) -> None:
+    def _add(self, overload: Any, self_class: type, name: str, function: FunctionType) -> None:
+        """Give `self` a method or a property, depending on which of numba's overloads is given."""
+        method: FunctionType = self.compiled(function).py_func
+
         def choose(*arguments: Any, **keywords: Any) -> FunctionType:
             return method
 
         choose.__name__ = name  # numba's errors call it so.
         choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
-        overload_method(self_class, name, strict=False, jit_options=self._options)(choose)
+        overload(self_class, name, strict=False, jit_options=self._options)(choose)
 
 
 def _replace(namespace: dict[str, Any], names: tuple[str, ...], value: Any) -> None:

@@ -1,8 +1,10 @@
 """Writes the loop that calls a policy for each row, for just the values that the policy reads.
 
-The loop is written as Python source. Of the user's text, only the names of arguments enter it.
+The loop is written as Python source. Of the user's text, only the names of arguments and
+attributes enter it.
 """
 
+import itertools
 from collections.abc import Mapping
 from types import FunctionType
 from typing import Any, NamedTuple
@@ -12,9 +14,10 @@ import numpy as np
 from numba import types
 
 from mabnet_env.compiler.actions import record_action
+from mabnet_env.compiler.attributes import copy_home, detached, require_apart
 from mabnet_env.compiler.functions import as_helper
 from mabnet_env.compiler.linking import Linker
-from mabnet_env.compiler.numba_internals.fields import OBSERVATION, Entries, pack
+from mabnet_env.compiler.numba_internals.fields import OBSERVATION, Entries, assignable, pack
 from mabnet_env.compiler.numba_internals.views import (
     ADDRESSES_PER_GENERATOR,
     boxed,
@@ -22,9 +25,9 @@ from mabnet_env.compiler.numba_internals.views import (
     seen_as,
     window,
 )
-from mabnet_env.compiler.numpy_functions import TAUGHT  # noqa: F401 (see there)
 from mabnet_env.compiler.policy_code import PolicyCode
 from mabnet_env.compiler.randomness import RNG, STREAM
+from mabnet_env.compiler.stand_ins.table import jitted
 from mabnet_env.engine.keys import NEIGHBOR_KEYS, NUMBER_KEYS
 from mabnet_env.engine.policy_call import (
     HAD_MESSAGE,
@@ -50,13 +53,18 @@ def decide({call_fields}):
                 observation = pack({observation})
                 self = pack({self})
                 status[{had_message}] = record_action(act({arguments}), arms, messages, row)
+                {after_act}
             row += 1
             if row == len(arms) or {round_of_row} != t:
                 break
 """
 _TEMPLATE_GLOBALS = {
     "__name__": __name__,
+    "assignable": assignable,
     "boxed": boxed,
+    "copy_home": jitted(copy_home),
+    "detached": jitted(detached),
+    "require_apart": jitted(require_apart),
     "np": np,
     "pack": pack,
     "record_action": record_action,
@@ -74,23 +82,23 @@ class LoopShape(NamedTuple):
         per_arm_keys: Those with a number for each arm. One width for all spares most index checks.
         has_few_arms: Whether there are at most _FEW_ARMS. LLVM then unrolls loops over the arms,
             where it would otherwise prepare each for vectors that are never filled.
-        memory: The dtype of one row's memory, if it has any.
+        record: The dtype of one row's record, which holds its "memory" and its "attributes".
     """
 
     keys: tuple[str, ...]
     per_arm_keys: tuple[str, ...]
     has_few_arms: bool
-    memory: np.dtype | None
+    record: np.dtype
 
     @classmethod
-    def of(cls, widths: Mapping[str, int], n_arms: int, memory: np.ndarray | None) -> "LoopShape":
+    def of(cls, widths: Mapping[str, int], n_arms: int, record: np.dtype) -> "LoopShape":
         never_per_arm = (*NUMBER_KEYS, *NEIGHBOR_KEYS)
         per_arm_keys = [key for key in widths if widths[key] == n_arms and key not in never_per_arm]
         return cls(
             keys=tuple(widths),
             per_arm_keys=tuple(per_arm_keys),
             has_few_arms=n_arms <= _FEW_ARMS,
-            memory=None if memory is None else memory.dtype,
+            record=record,
         )
 
 
@@ -122,6 +130,7 @@ class _LoopWriter:
         self._shape = shape
         self._linker = linker
         self._before_loop: list[str] = []  # Lines that run once.
+        self._after_act: list[str] = []  # Lines that run for each row.
         self.globals = _TEMPLATE_GLOBALS | {"act": linker.compiled(code.function)}
 
     def source(self) -> str:
@@ -129,8 +138,9 @@ class _LoopWriter:
         self._read_layout()
         observation = {key: self._observed(key) for key in self._shape.keys}
         attributes = self._constants() | self._shared_numbers() | self._agents_own()
+        attributes |= self._own_attributes()
         observation_type = Entries(OBSERVATION, _kinds(observation))
-        self_type = self._linker.self_type(_kinds(attributes), code.methods)
+        self_type = self._linker.self_type(_kinds(attributes))
 
         arguments = ["self", "observation"] if code.is_method else ["observation"]
         arguments += [f"{name}=self.{attribute}" for name, attribute in code.arguments.items()]
@@ -141,6 +151,7 @@ class _LoopWriter:
             observation=self._packing(observation_type, observation),
             self=self._packing(self_type, attributes),
             arguments=", ".join(arguments),
+            after_act="\n                ".join(self._after_act),
             last_row=LAST_ROW,
             had_message=HAD_MESSAGE,
         )
@@ -207,7 +218,6 @@ class _LoopWriter:
     def _agents_own(self) -> dict[str, _Member]:
         """The row's generators, its stream and its memory."""
         code = self._code
-        memory = self._shape.memory
         members = {}
         for position, name in enumerate(code.generators):
             start = f"(row * {len(code.generators)} + {position}) * {ADDRESSES_PER_GENERATOR}"
@@ -215,11 +225,52 @@ class _LoopWriter:
         if code.has_stream:
             state = self._window(types.uint64[::1], "streams", "row", "(1,)")
             members["stream"] = _Member(STREAM, f"seen_as({self._global(STREAM)}, {state.source})")
-        if memory is not None:
-            entries = self._fields(memory, "memory", f"row * {memory.itemsize}")
+        if code.has_memory:
+            entries = self._part_of_record("memory")
             kind = Entries("memory", _kinds(entries))
             members["memory"] = _Member(kind, f"pack({self._packing(kind, entries)})")
         return members
+
+    def _own_attributes(self) -> dict[str, _Member]:
+        """An array is changed where it lies, in the row's record.
+
+        An attribute that is assigned to may leave its place during `act`, as any variable does in
+        Python. Its last value is stored afterwards.
+        """
+        homes = self._part_of_record("attributes")
+        assigned = self._code.own.assigned
+        members = {}
+        for name, home in homes.items():
+            kind, source = home.kind, home.source
+            if kind.ndim == 0:
+                kind, source = kind.dtype, f"{source}[()]"
+            if name in assigned:
+                kind, source = types.CPointer(kind), f"assignable({source})"
+            members[name] = _Member(kind, source)
+
+        arrays = [name for name in homes if homes[name].kind.ndim]
+        for name, other in itertools.combinations(arrays, 2):
+            if name in assigned or other in assigned:
+                line = f"require_apart(self.{name}, self.{other}, {name!r}, {other!r})"
+                self._after_act.append(line)
+        moved = [name for name in arrays if name in assigned]
+        for name in moved:
+            home_source = homes[name].source
+            self._after_act.append(f"self.{name} = detached(self.{name}, {home_source}, {name!r})")
+        for name in assigned:
+            home_source = homes[name].source
+            if name in moved:
+                self._after_act.append(f"copy_home(self.{name}, {home_source})")
+                self._after_act.append(f"self.{name} = {home_source}")  # This frees the copy.
+            else:
+                self._after_act.append(f"{home_source}[()] = self.{name}")
+        return members
+
+    def _part_of_record(self, part: str) -> dict[str, _Member]:
+        """An array for each field in the row's "memory" or "attributes"."""
+        record: Any = self._shape.record
+        fields, offset = record.fields[part]
+        return self._fields(fields, "memory", f"row * {record.itemsize} + {offset}")
 
     def _fields(
         self, record: Any, buffer: str, start: str, is_readonly: bool = False

@@ -5,15 +5,24 @@ import operator
 import random
 from collections.abc import Iterable, Mapping
 from types import FunctionType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from mabnet_env.compiler.diagnosis import changes_shared_value, draws_from_shared_generator
+from mabnet_env.compiler.advice import (
+    about_no_starting_value,
+    about_one_array,
+    about_starting_value,
+)
+from mabnet_env.compiler.attributes import OwnAttributes, Place
+from mabnet_env.compiler.diagnosis import (
+    CompileError,
+    changes_shared_value,
+    draws_from_shared_generator,
+)
 from mabnet_env.compiler.fingerprint import Fingerprint
 from mabnet_env.compiler.functions import as_helper, is_ours
 from mabnet_env.core.bytecode import OutsideValue, nested_code, outside_values, variable_uses
-from mabnet_env.core.errors import MabnetError
 from mabnet_env.policy.memory import as_record, numeric_array
 
 # The generator that an `rng` argument receives. It is seeded as for a plain function, and so is
@@ -28,20 +37,28 @@ class PolicyCode:
     """A policy's function, with the helpers and methods that it calls, and what they read.
 
     A function's parameters are treated as a method's attributes are. Each is either shared by all
-    agents, or is one of the things that every agent has for itself: its memory, its stream or a
-    NumPy generator.
+    agents, or is one of the things that every agent has for itself: its memory, its stream, a
+    NumPy generator, or an attribute that the code changes.
 
     Args:
         parameters: The values of a function's parameters. None means that it is a method of
             `policy`.
+        needed: Further attributes that each agent must have for itself, as compiling has shown.
+            See `NeedsOwnAttributes`.
 
     Attributes:
         methods: Those of the policy's methods that the code calls, by name.
+        properties: The getters of those properties that read something of an agent's own. Any other
+            property is read once, and is among `shared`.
         arguments: For each argument after the observation, the attribute that it is given.
         shared: The attributes that the code reads, and that all agents share.
         constants: Those of `shared` that are compiled in: text, None and functions.
         shared_numbers: Its numbers and arrays, as one record. The machine code reads them as it
             runs, so new values need no compiling.
+        may_be_own: Those of `shared` that are arrays of the instance, which the code may turn out
+            to write to.
+        own: The attributes that each agent has for itself.
+        python_numbers: Those of all the attributes that hold Python's numbers, and not NumPy's.
         generators: The names of the attributes that are NumPy generators.
         has_memory, has_stream: Whether the code uses `memory`, and `self.stream`.
         may_send: Whether it may act with a message.
@@ -49,11 +66,17 @@ class PolicyCode:
     """
 
     def __init__(
-        self, policy: Any, function: FunctionType, parameters: Mapping[str, Any] | None
+        self,
+        policy: Any,
+        function: FunctionType,
+        parameters: Mapping[str, Any] | None,
+        needed: Mapping[str, str] = {},
     ) -> None:
         self.function = function
+        self.needed = dict(needed)
         self.is_method = parameters is None
         self.methods: dict[str, FunctionType] = {}
+        self.properties: dict[str, FunctionType] = {}
         self.arguments = {name: name for name in parameters or ()}
         self.shared = dict(parameters or {})
         self.generators: list[str] = []
@@ -62,15 +85,21 @@ class PolicyCode:
 
         # Each function that is called, with the values that are fixed in it and a label for each.
         self._functions: dict[FunctionType, list[tuple[Any, Any]]] = {}
-        self._attribute_names: dict[str, None] = {}  # A set that keeps its order.
+        self._attribute_names: list[str] = []
+        self._assigned: dict[str, Place] = {}
+        self._starting: dict[str, Any] = {}  # The values of the agent's own attributes.
         self._strings: set[str] = set()  # Every observation key that is read is among them.
         self._watched_globals: list[tuple[dict[str, Any], str, Any]] = []
         self._keys_by_offer: dict[tuple[str, ...], tuple[str, ...]] = {}
 
         self._read_function(function, owner=policy if self.is_method else None)
         self._sort_arguments()
-        for name in self._attribute_names:
+        for name in self._attribute_names:  # The list grows if a property has to be read.
             self._sort_attribute(policy, name)
+        self.own = OwnAttributes(self._starting, needed, self._assigned)
+        self.may_be_own = _arrays_among(self.shared, policy) if self.is_method else []
+        self.python_numbers = _python_numbers_among(self.shared | self._starting)
+        self._require_separate_arrays()
         self.constants = {name: each for name, each in self.shared.items() if _is_constant(each)}
         for constant in self.constants.values():
             self._read_value(constant)
@@ -79,7 +108,7 @@ class PolicyCode:
         self.fingerprint = self._take_fingerprint()
 
         self._snapshots = [snapshot(value) for value in self.shared.values()]
-        self._are_immutable = all(map(operator.is_, self._snapshots, self.shared.values()))
+        self._are_immutable = all(map(_is_immutable, self.shared.values()))
 
     def keys_among(self, offered: Iterable[str]) -> tuple[str, ...]:
         """Those of the observation keys that the code names, in alphabetical order."""
@@ -95,13 +124,13 @@ class PolicyCode:
             values = [getattr(policy, name) for name in self.shared]
         else:
             values = list(parameters.values())
-        are_identical = self._are_immutable and all(map(operator.is_, values, self._snapshots))
+        are_identical = self._are_immutable and all(map(operator.is_, values, self.shared.values()))
         if not are_identical and [*map(snapshot, values)] != self._snapshots:
             return False
-        for namespace, name, value in self._watched_globals:  # noqa: SIM110 (all() is slower)
+        for namespace, name, value in self._watched_globals:
             if namespace.get(name) is not value:
                 return False
-        return True
+        return self.own.fit(policy)
 
     def _read_function(self, function: FunctionType, owner: Any = None) -> None:
         """Read a function, or a method of `owner`, and then all that it calls."""
@@ -144,12 +173,13 @@ class PolicyCode:
             is_self = use.names[0] == method.__code__.co_varnames[0]
             if not is_self or len(use.names) == 1:
                 continue
-            if use.is_assigned:
-                raise changes_shared_value(method, use.line)
             name = use.names[1]
+            if use.is_assigned and len(use.names) == 2:
+                self._assigned.setdefault(name, Place(method, use.line))
             called = _method_named(owner, name)
-            if called is None:
-                self._attribute_names[name] = None
+            if called is None or name in self._assigned:
+                if name not in self._attribute_names:
+                    self._attribute_names.append(name)
             elif name not in self.methods:
                 self.methods[name] = called
                 self._read_function(called, owner)
@@ -168,11 +198,15 @@ class PolicyCode:
     def _sort_attribute(self, policy: Any, name: str) -> None:
         """Decide whether an attribute is each agent's own, or is shared."""
         found = inspect.getattr_static(policy, name, None)
-        if _is_property_of_one_agent(found):  # A property is read only once, for all agents.
-            raise MabnetError(f"the property {name} differs between agents; make it a method")
         is_policys_stream = name == "stream" and hasattr(found, "__get__")
         is_policys_rng = name == "rng" and hasattr(found, "func")  # A `cached_property`.
-        if is_policys_stream:
+        own_names = {*_EACH_AGENTS_OWN, *self._assigned, *self.needed}
+        if name in self._assigned or name in self.needed:
+            self._starting[name] = self._starting_value(policy, name, found)
+        elif isinstance(found, property) and _reaches(found.fget, own_names, type(policy)):
+            self.properties[name] = cast(FunctionType, found.fget)
+            self._read_function(self.properties[name], policy)
+        elif is_policys_stream:
             self.has_stream = True
         elif is_policys_rng or isinstance(found, np.random.Generator):
             self.generators.append(name)
@@ -181,6 +215,30 @@ class PolicyCode:
         elif hasattr(policy, name):
             self.shared[name] = getattr(policy, name)
 
+    def _starting_value(self, policy: Any, name: str, found: Any) -> Any:
+        """The value of an attribute that each agent has for itself, if a record can hold it."""
+        if isinstance(found, property):
+            raise changes_shared_value(*self._assigned[name])
+        if not hasattr(policy, name):
+            raise CompileError(*self._assigned[name], *about_no_starting_value(f"self.{name}"))
+        value = getattr(policy, name)
+        if numeric_array(value) is None:
+            raise CompileError(*self.place_of(name), *about_starting_value(f"self.{name}", value))
+        return value
+
+    def _require_separate_arrays(self) -> None:
+        """After `self.a = self.b = np.zeros(n)`, a change to one is a change to both in Python."""
+        values = self._starting | self.shared
+        for name, value in self._starting.items():
+            for other_name, other in values.items():
+                if other_name != name and _overlap(value, other):
+                    advice = about_one_array(f"self.{name}", f"self.{other_name}")
+                    raise CompileError(*self.place_of(name), *advice)
+
+    def place_of(self, name: str) -> Place:
+        """Where the code assigns to an attribute, or else where the policy's function begins."""
+        return self._assigned.get(name, Place(self.function, self.function.__code__.co_firstlineno))
+
     def _take_fingerprint(self) -> Fingerprint:
         layout = [
             self.is_method,
@@ -188,14 +246,18 @@ class PolicyCode:
             self.shared_numbers.dtype,
             self.generators,
             self.has_stream,
+            self.own.dtype,
+            self.own.lists,
+            self.may_be_own,
+            self.python_numbers,
         ]
-        return Fingerprint(self._functions, self.methods | self.constants, layout)
+        return Fingerprint(self._functions, self.methods | self.properties | self.constants, layout)
 
 
 def snapshot(value: Any) -> Any:
     """Something that compares equal only while the value is the same."""
     if value is None or isinstance(value, int | float | str):
-        return value
+        return repr(value)  # NaN is not equal to itself, and 1 is equal to 1.0.
     array = numeric_array(value)
     if array is None:
         return id(value)
@@ -217,10 +279,45 @@ def _method_named(owner: Any, name: str) -> FunctionType | None:
     return as_helper(found) if isinstance(found, FunctionType) else None
 
 
-def _is_property_of_one_agent(attribute: Any) -> bool:
-    getter = getattr(attribute, "fget", None)
-    code = getattr(getter, "__code__", None)
-    return code is not None and not _EACH_AGENTS_OWN.isdisjoint(code.co_names)
+def _reaches(method: Any, names: set[str], cls: type) -> bool:
+    """Whether a method uses any of these attributes, itself or through others of its class."""
+    waiting = [method]
+    for function in waiting:  # The list grows as methods and properties are found.
+        if not isinstance(function, FunctionType):
+            continue
+        for code in nested_code(function.__code__):
+            if not names.isdisjoint(code.co_names):
+                return True
+            for name in code.co_names:
+                member = inspect.getattr_static(cls, name, None)
+                member = member.fget if isinstance(member, property) else member
+                if isinstance(member, FunctionType) and member not in waiting:
+                    waiting.append(member)
+    return False
+
+
+def _arrays_among(shared: Mapping[str, Any], policy: Any) -> list[str]:
+    """The arrays and lists that the instance holds itself. All agents share one in its class."""
+    names = []
+    for name, value in shared.items():
+        is_array = isinstance(value, list | np.ndarray) and numeric_array(value) is not None
+        if is_array and name in vars(policy):
+            names.append(name)
+    return names
+
+
+def _python_numbers_among(values: Mapping[str, Any]) -> list[str]:
+    return [name for name in values if not isinstance(values[name], np.ndarray | np.generic)]
+
+
+def _overlap(one: Any, other: Any) -> bool:
+    if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
+        return bool(np.shares_memory(one, other))
+    return isinstance(one, list) and one is other
+
+
+def _is_immutable(value: Any) -> bool:
+    return isinstance(value, int | float | np.generic) or _is_constant(value)
 
 
 def _is_constant(value: Any) -> bool:

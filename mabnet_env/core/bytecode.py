@@ -71,6 +71,15 @@ def variable_uses(code: CodeType) -> list[VariableUse]:
     return uses
 
 
+def imports_on(code: CodeType, line: int) -> list[str]:
+    """The modules that a line of the code imports."""
+    modules = []
+    for step in dis.get_instructions(code):
+        if step.opname == "IMPORT_NAME" and step.positions and step.positions.lineno == line:
+            modules.append(step.argval)
+    return modules
+
+
 def outside_values(function: FunctionType) -> Iterator[OutsideValue]:
     """The value of each global or enclosed variable that a function uses, for each use."""
     enclosed = enclosed_values(function)

@@ -6,8 +6,10 @@ from functools import partial
 import numpy as np
 import pytest
 
-from mabnet_env import MabnetError, compiled, evaluate
+from mabnet_env import MabnetError, PolicyError, compiled, evaluate
 from policies import DecentralizedUCB1
+from tests.compiler.natural_policies import COMPILE, STAY_OUT
+from tests.compiler.one_function import NUMBAS_WORDS
 from tests.compiler.sample_policies import (
     ROUGH,
     SMALL,
@@ -47,6 +49,23 @@ def test_compiling_changes_no_result(policy, setting):
     plain = evaluate(policy, **setting)
     assert_same_result(evaluate(compiled(policy), **setting), plain)
     assert_same_result(evaluate(compiled(policy), batch_size=1, **setting), plain)
+
+
+COINS = ROUGH | {"arms": "bernoulli(means=[0.6, 0.5, 0.7, 0.3])", "max_cycles": 150}
+
+
+@pytest.mark.parametrize("policy", COMPILE, ids=lambda policy: policy.__name__)
+def test_ordinary_python_chooses_the_same_arms(policy):
+    assert_same_result(evaluate(compiled(policy), **COINS), evaluate(policy, **COINS))
+
+
+@pytest.mark.parametrize("policy", STAY_OUT, ids=lambda policy: policy.__name__)
+def test_what_stays_out_gets_its_line_and_a_way_out(policy):
+    assert evaluate(policy, **COINS | {"runs": 1, "max_cycles": 12}).pulls.sum() > 0
+    with pytest.raises(PolicyError, match=r"natural_policies.py, line \d+") as raised:
+        evaluate(compiled(policy), **COINS)
+    assert all(words in str(raised.value) for words in STAY_OUT[policy])
+    assert not NUMBAS_WORDS.search(str(raised.value))
 
 
 def test_it_is_called_as_the_function_was(seen):

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from mabnet_env import IndexPolicy, PolicyError, compiled, evaluate
+from tests.compiler.one_function import NUMBAS_WORDS
 from tests.compiler.sample_policies import SMALL, forgetful
 
+CALLS = 0
 LOG = []
 
 
@@ -19,7 +21,7 @@ def uses_scipy(observation):
 
 
 def averages(values):
-    return values.reshape(1, -1).mean(axis=0)
+    return np.einsum("i->i", values)
 
 
 def through_a_helper(observation):
@@ -39,27 +41,15 @@ def truncates(observation, memory):
 rebinds.memory = truncates.memory = forgetful.memory
 
 
-class Counts:
-    def __init__(self):
-        self.calls, self.sums = 0, np.zeros(5)
-
-    def act(self, observation):
-        self.calls += 1
-        return 0
+def counts_globally(observation):
+    global CALLS
+    CALLS += 1
+    return 0
 
 
-class Sums(Counts):
-    def act(self, observation):
-        self.sums[0] += 1
-        return 0
-
-
-class Quirky:
-    def __init__(self, seed):
-        self.favourite = seed % 5
-
-    def act(self, observation):
-        return self.favourite
+def formats(observation):
+    print(f"{observation['round'][0]:.2f}")
+    return 0
 
 
 class NoArm(IndexPolicy):
@@ -70,21 +60,20 @@ class NoArm(IndexPolicy):
 @pytest.mark.parametrize(
     ("policy", "words"),
     [
-        (uses_scipy, ["from scipy import stats", "uncompiled"]),
-        (through_a_helper, ["cannot compile averages", ".mean(axis=0)", "uncompiled"]),
+        (uses_scipy, ["from scipy import stats", "SciPy", "uncompiled"]),
+        (through_a_helper, ["cannot compile averages", "numpy.einsum does not", "uncompiled"]),
         (lambda o: o["estimate"].argmax(), ["no key 'estimate'", "an observation has counts"]),
-        (lambda o: o["estimates"].max(), ["must return an integer arm, not float32"]),
+        (lambda o: o["estimates"].max(), ["must return an integer arm, not a float"]),
         (lambda o: np.random.randint(5), ["`rng` argument"]),  # noqa: NPY002
         (lambda o: random.randrange(5), ["`rng` argument"]),
-        (lambda o: len(LOG), ["LOG is not a number"]),
+        (lambda o: len(LOG), ["LOG is a list"]),
         (lambda o, memory: 0, ["starting values"]),
         (lambda o, width: 0, ["needs the argument 'width'"]),
         (rebinds, ['memory["score"] + 1', "memory['score'][:] = ..."]),
-        (truncates, ["starts as int64", "0.0"]),
-        (Counts, ["self.calls += 1", "`memory`"]),
-        (Sums, ["self.sums[0] += 1", "`memory`"]),
-        (NoArm, ["cannot compile index", "def index(self, observation):"]),
-        (Quirky, ["self.favourite differs", "`memory`"]),
+        (truncates, ["starts as an integer", "0.0"]),
+        (counts_globally, ["CALLS += 1", "a shared value"]),
+        (formats, ["print(x)"]),
+        (NoArm, ["cannot compile index", "def index(self, observation):", "arguments"]),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
@@ -95,5 +84,6 @@ def test_what_cannot_compile_gets_a_short_message(policy, words):
     if "(lambda o" in message:  # Its source line is the one above, which holds the words too.
         message = re.sub(r".*\(lambda o.*", "", message)
     assert all(word in message for word in words)
+    assert not NUMBAS_WORDS.search(message)
     assert message.count("\n") <= 7
     assert len(message) < 800

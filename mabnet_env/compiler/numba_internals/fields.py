@@ -16,15 +16,24 @@ from numba.extending import (
     infer_getattr,
     intrinsic,
     lower_getattr_generic,
+    lower_setattr_generic,
     models,
     overload,
     register_model,
 )
 
 from mabnet_env.compiler.diagnosis import CompileError, UnknownObservationKey, refusal
+from mabnet_env.compiler.type_names import described
+from mabnet_env.core.pipelines import InliningCompiler
 from mabnet_env.policy.memory import stays_in_place
 
-INLINE: dict[str, Any] = {"forceinline": True}  # numba's options for our small overloads.
+# numba's options for our small overloads.
+INLINE: dict[str, Any] = {
+    "forceinline": True,
+    "pipeline_class": InliningCompiler,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 OBSERVATION = "observation"  # The label of its `Entries`.
 
 _CONSTANT_TYPES = (types.Literal, types.NoneType, types.Dispatcher)
@@ -56,7 +65,14 @@ class Entries(Fields):
 
 
 class Attributes(Fields):
-    """Read as `attributes.name`. Each policy has a subclass, which carries its methods."""
+    """Read as `attributes.name`. Each policy has a subclass, which carries its methods.
+
+    A member that is a pointer stands for what it points to, and can be assigned to.
+    """
+
+    def type_of(self, name: str) -> Any:
+        member = self.members.get(name)
+        return member.dtype if isinstance(member, types.CPointer) else member
 
 
 @register_model(Entries)
@@ -98,7 +114,7 @@ class _AttributeTypes(AttributeTemplate):
     key = Attributes
 
     def generic_resolve(self, fields: Attributes, name: str) -> Any:
-        return fields.members.get(name)
+        return fields.type_of(name)
 
 
 @lower_getattr_generic(Attributes)
@@ -107,7 +123,34 @@ def _read(context: Any, builder: Any, fields: Fields, value: Any, name: str) -> 
     if name not in fields.stored:
         return context.get_dummy_value()
     member = builder.extract_value(value, fields.stored.index(name))
-    return impl_ret_borrowed(context, builder, fields.members[name], member)
+    kind = fields.members[name]
+    if isinstance(kind, types.CPointer):
+        kind = kind.dtype
+        member = context.unpack_value(builder, kind, member)
+    return impl_ret_borrowed(context, builder, kind, member)
+
+
+@lower_setattr_generic(Attributes)
+def _assign(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    """Write the instructions for `attributes.name = value`. An array counts its references."""
+    fields, kind = signature.args
+    packed, value = arguments
+    pointer = builder.extract_value(packed, fields.stored.index(name))
+    context.nrt.incref(builder, kind, value)
+    context.nrt.decref(builder, kind, context.unpack_value(builder, kind, pointer))
+    context.pack_value(builder, kind, value, pointer)
+
+
+@intrinsic
+def assignable(typing_context: Any, value: Any) -> Any:
+    """A pointer to a copy of a number or a `window`, which lasts until the caller returns."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = cgutils.alloca_once(builder, context.get_data_type(value))
+        context.pack_value(builder, value, arguments[0], pointer)
+        return pointer
+
+    return types.CPointer(value)(value), generate
 
 
 @intrinsic(prefer_literal=True)
@@ -183,8 +226,8 @@ def _set(entries: Any, key: Any, value: Any) -> Any:
         return keep_array
     if _rank(value) > _rank(member.dtype):
         raise refusal(
-            f"{place} starts as {member.dtype}, which cannot hold {types.unliteral(value)}; give "
-            "it a starting value of that kind, such as 0.0"
+            f"{place} starts as {described(member.dtype)}, which cannot hold {described(value)}; "
+            "give it a starting value of that kind, such as 0.0"
         )
     return set_number
 

@@ -6,32 +6,39 @@ from types import FunctionType
 from typing import Any
 
 import numba
-from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import ForceLiteralArg
-from numba.core.typed_passes import NativeLowering
+from numba.core.typed_passes import NativeLowering, NopythonTypeInference
+from numba.core.untyped_passes import IRProcessing
 
 from mabnet_env.compiler.diagnosis import Failure
 from mabnet_env.compiler.functions import is_ours
+from mabnet_env.compiler.numba_internals.comparisons import Comparisons
 from mabnet_env.compiler.numba_internals.guards import GuardedLowering
+from mabnet_env.compiler.numba_internals.inference import RepairingInference
+from mabnet_env.compiler.numba_internals.unfolding import Unfolding
+from mabnet_env.compiler.policy_code import PolicyCode
+from mabnet_env.core.pipelines import InliningCompiler
 
 # Numbers follow NumPy's rules. Unlike a kernel, a policy may allocate arrays, which needs `_nrt`.
 _OPTIONS = {"error_model": "numpy", "_nrt": True, "no_cfunc_wrapper": True}
 LOOP_OPTIONS = _OPTIONS | {"nogil": True}
 
 
-def helper_options(failures: list[Failure]) -> dict[str, Any]:
+def helper_options(code: PolicyCode, failures: list[Failure]) -> dict[str, Any]:
     """numba's options for a policy's functions, which only its loop calls.
 
     Args:
         failures: Each function that does not compile is added to it.
     """
+    for_our_passes = {"policy_code": code, "comparisons": Comparisons(code)}
 
-    class PolicyCompiler(Compiler):
+    class PolicyCompiler(InliningCompiler):
         def define_pipelines(self) -> list[Any]:
             (pipeline,) = super().define_pipelines()
             if not is_ours(self.state.func_id.func):
-                _add_guards(pipeline)
+                self.state.update(for_our_passes)
+                _add_our_passes(pipeline)
             return [pipeline]
 
         def compile_extra(self, function: FunctionType) -> Any:
@@ -70,9 +77,8 @@ def address_of(compiled: Any) -> int:
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
 
 
-def _add_guards(pipeline: Any) -> None:
-    pipeline.passes = [
-        (GuardedLowering if step is NativeLowering else step, description)
-        for step, description in pipeline.passes
-    ]
+def _add_our_passes(pipeline: Any) -> None:
+    ours = {NopythonTypeInference: RepairingInference, NativeLowering: GuardedLowering}
+    pipeline.passes = [(ours.get(step, step), description) for step, description in pipeline.passes]
+    pipeline.add_pass_after(Unfolding, IRProcessing)
     pipeline.finalize()

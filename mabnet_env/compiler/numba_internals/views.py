@@ -100,12 +100,16 @@ def _array_over(context: Any, builder: Any, kind: Any, data: Any, shape: Sequenc
 class RngType(types.NumPyRandomGeneratorType):
     """numba's NumPy generator. As a type of its own, it can be given the calls that numba lacks."""
 
+    label = "rng"
+
     def __init__(self) -> None:
         super().__init__("rng")
 
 
 class StreamType(types.Type):
     """One row of `Streams`. It has the layout of STREAM_STATE."""
+
+    label = "self.stream"
 
     def __init__(self) -> None:
         super().__init__("stream")

@@ -1,0 +1,204 @@
+"""Writes out the forms of Python that numba cannot read, before it looks for types.
+
+- A generator expression, as in `sum(x for x in values)`, becomes a loop that fills a list.
+- `max`, `min` or `sorted` with a `key=` becomes a loop that lists the keys, and a stand-in.
+- `np.array` of a comprehension becomes a call to its stand-in.
+- `with np.errstate(...)` is dropped, since compiled code gives no warnings anyway.
+"""
+
+import inspect
+from typing import Any
+
+import numpy as np
+from numba.core import ir
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.inline_closurecall import InlineClosureCallPass, inline_closure_call
+from numba.core.ir_utils import merge_adjacent_blocks, next_label, remove_dels, rename_labels
+
+from mabnet_env.compiler.numba_internals.body import Body, is_step, step_of
+from mabnet_env.compiler.stand_ins.sequences import WITH_KEYS, array, first, first_or
+
+_MOST_INLINED = 200  # An inner function that calls itself would go on for ever.
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class Unfolding(FunctionPass):
+    """The pass that makes these changes."""
+
+    _name = "mabnet_unfolding"
+
+    def __init__(self) -> None:  # numba requires each pass to have one.
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        body = Body(state.func_ir)
+        is_changed = _drop_errstate(body)
+        for _ in range(_MOST_INLINED):
+            if not _unfold_one_call(body):
+                break
+            is_changed = True
+        is_changed |= _convert_filled_lists(body)
+        if is_changed:
+            merge_adjacent_blocks(state.func_ir.blocks)
+            state.func_ir.blocks = rename_labels(state.func_ir.blocks)
+            body.tidy()
+        return is_changed
+
+
+def _drop_errstate(body: Body) -> bool:
+    entries = [each for each in body.statements() if isinstance(each, ir.EnterWith)]
+    calls = [body.definition(entry.contextmanager) for entry in entries]
+    are_errstate = [is_step(c, "call") and body.constant(c.func) is np.errstate for c in calls]
+    if not entries or not all(are_errstate):
+        return False
+    for statement in body.statements():
+        if isinstance(statement, ir.EnterWith | ir.PopBlock):
+            block, position = body.place_of(statement)
+            del block.body[position]
+        elif any(step_of(statement) is call for call in calls):
+            statement.value = ir.Const(None, statement.loc)
+    return True
+
+
+def _convert_filled_lists(body: Body) -> bool:
+    """numba would turn `np.array([... for ...])` into a loop that works only for numbers."""
+    is_changed = False
+    for statement in body.statements():
+        call = step_of(statement)
+        if is_step(call, "call") and call.args and body.constant(call.func) is np.array:
+            listed = body.definition(call.args[0])
+            if is_step(listed, "cast"):  # A comprehension returns its list in this way.
+                listed = body.definition(listed.value)
+            if is_step(listed, "build_list") and not listed.items:
+                call.func = body.add_global(statement, array, "np.array")
+                is_changed = True
+    return is_changed
+
+
+def _unfold_one_call(body: Body) -> bool:
+    """Inner functions, such as comprehensions, are written out too. They may hold such forms."""
+    for statement in body.statements():
+        call = step_of(statement)
+        if not is_step(call, "call"):
+            continue
+        callee = body.definition(call.func)
+        if _is_generator_expression(callee):
+            _unfold_generator(body, statement, callee)
+        elif is_step(callee, "make_function") and not _is_generator(callee):
+            _inline(body, statement, callee)
+        elif _has_key(body, call):
+            _unfold_key(body, statement)
+        else:
+            continue
+        return True
+    return False
+
+
+def _is_generator(inner_function: Any) -> bool:
+    return bool(inner_function.code.co_flags & inspect.CO_GENERATOR)
+
+
+def _is_generator_expression(value: Any) -> bool:
+    return is_step(value, "make_function") and value.code.co_name == "<genexpr>"
+
+
+def _inline(body: Body, statement: Any, function: Any) -> list[Any]:
+    """Put a function's statements in the place of the call to it, and return them."""
+    block, position = body.place_of(statement)
+    # numba would first inline the function's own inner ones, and refuse any generator among them.
+    # Our pass gets to those in its turn. Only one thread compiles at a time.
+    numbas_inlining = InlineClosureCallPass.run
+    InlineClosureCallPass.run = lambda self: None
+    try:
+        blocks, _ = inline_closure_call(
+            body.function_ir, body.function.__globals__, block, position, function
+        )
+    finally:
+        InlineClosureCallPass.run = numbas_inlining
+    remove_dels(blocks)
+    return [each for block in blocks.values() for each in block.body]
+
+
+def _unfold_generator(body: Body, statement: Any, generator: Any) -> None:
+    """Turn `x = (item for ...)` into `x = []`, and a loop that calls `x.append(item)`."""
+    place = statement.loc
+    consumer = _consumer_of(body, statement)
+    consumed_by = body.constant(consumer.value.func) if consumer else None
+    items = body.add_before(statement, ir.Expr.build_list([], place))
+    loop = ir.Assign(statement.value, statement.target.scope.redefine("$loop", place), place)
+    block, position = body.place_of(statement)
+    block.body.insert(position, loop)
+    statement.value = items
+
+    for inner in _inline(body, loop, generator):
+        if not isinstance(step_of(inner), ir.Yield):
+            continue
+        item = inner.value.value
+        append = body.add_before(inner, ir.Expr.getattr(items, "append", place))
+        inner.value = ir.Expr.call(append, [item], (), place)
+        if consumed_by in (any, all, next):
+            _stop_early(body, inner, item, consumed_by, after_loop=statement)
+    if consumed_by is next:
+        stand_in = first if len(consumer.value.args) == 1 else first_or
+        consumer.value.func = body.add_global(consumer, stand_in, "next")
+    body.tidy()
+
+
+def _consumer_of(body: Body, generator: Any) -> Any:
+    """The statement that calls a function with this generator as its first argument, if any."""
+    for statement in body.statements():
+        call = step_of(statement)
+        if is_step(call, "call") and call.args and call.args[0].name == generator.target.name:
+            return statement
+    return None
+
+
+def _stop_early(body: Body, append: Any, item: Any, consumed_by: Any, after_loop: Any) -> None:
+    """Leave the loop where `any`, `all` or `next` would. Later items might draw random numbers."""
+    blocks = body.function_ir.blocks
+    block_after_loop, _ = body.place_of(after_loop)
+    stop = next(label for label, block in blocks.items() if block is block_after_loop)
+    is_true = None if consumed_by is next else body.add_call(append, bool, item)
+
+    block, position = body.place_of(append)
+    go_on = max(next_label(), max(blocks) + 1)
+    blocks[go_on] = ir.Block(block.scope, block.loc)
+    blocks[go_on].body = block.body[position + 1 :]
+    del block.body[position + 1 :]
+    if is_true is None:
+        is_true = block.scope.redefine("$found", append.loc)
+        block.body.append(ir.Assign(ir.Const(True, append.loc), is_true, append.loc))
+    if consumed_by is all:
+        block.body.append(ir.Branch(is_true, go_on, stop, append.loc))
+    else:
+        block.body.append(ir.Branch(is_true, stop, go_on, append.loc))
+
+
+def _has_key(body: Body, call: Any) -> bool:
+    function = body.constant(call.func)
+    takes_a_key = any(function is each for each in WITH_KEYS)
+    return takes_a_key and len(call.args) == 1 and "key" in dict(call.kws)
+
+
+def _keys_of(items: Any, key: Any) -> list[Any]:
+    keys = []
+    for item in items:
+        keys.append(key(item))
+    return keys
+
+
+def _unfold_key(body: Body, statement: Any) -> None:
+    """Turn `max(items, key=f)` into `first_largest(list(items), [f(item) for item in items])`."""
+    call = statement.value
+    function = body.constant(call.func)
+    keywords = dict(call.kws)
+    items = body.add_call(statement, list, call.args[0])
+    keys = body.add_call(statement, _keys_of, items, keywords.pop("key"))
+    block, position = body.place_of(statement)
+    keys_statement = block.body[position - 1]
+    call.func = body.add_global(statement, WITH_KEYS[function], function.__name__)
+    call.args = [items, keys]
+    call.kws = list(keywords.items())
+    for inner in _inline(body, keys_statement, _keys_of):
+        inner.loc = statement.loc  # An error there is one of the user's line.
+    body.tidy()
