@@ -197,3 +197,17 @@ def minimum(typing: Any, first: Any, second: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
 
     return _LANES(_LANES, _LANES), generate
+
+
+def _plain_float_with_bits(bits: np.uint64) -> float:
+    return float(bits.view(np.float64))
+
+
+@_operation(_plain_float_with_bits)
+def float_with_bits(typing: Any, bits: Any) -> Any:
+    """One float64 with the bits of a uint64. It is quicker to compile than numba's `view`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(*arguments, ir.DoubleType())
+
+    return types.float64(types.uint64), generate

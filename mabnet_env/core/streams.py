@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
 from mabnet_env.core.checks import whole
 from mabnet_env.core.kernels import helper, kernel
+from mabnet_env.core.lanes import float_with_bits
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
+_BITS_OF_ONE = np.float64(1).view(np.uint64)
 
 
 class Purpose(IntEnum):
@@ -47,10 +50,9 @@ def run_key(seed: int, run: int, purpose: Purpose) -> np.uint64:
     return np.uint64(key)
 
 
-def branch(key: np.uint64, members: np.ndarray) -> np.ndarray:
+def branch(key: np.uint64 | np.ndarray, members: np.ndarray) -> np.ndarray:
     """The starting state of one stream per member (an agent or a link) of a run."""
-    states = np.empty(len(members), np.uint64)
-    _branch(key, members.astype(np.uint64), states)
+    states: np.ndarray = _scramble(key + members.astype(np.uint64) * _STRIDE)
     return states
 
 
@@ -63,7 +65,8 @@ class Streams:
     @classmethod
     def of(cls, seed: int, runs: Sequence[int], purpose: Purpose, agents: np.ndarray) -> "Streams":
         """The streams of `agents` in each of `runs`, run by run."""
-        return cls(np.concatenate([branch(run_key(seed, run, purpose), agents) for run in runs]))
+        keys = np.array([run_key(seed, run, purpose) for run in runs], np.uint64)
+        return cls(branch(keys[:, None], agents).ravel())
 
     def uniform(self, columns: int = 1) -> np.ndarray:
         """A (rows, columns) array of draws from the open interval (0, 1)."""
@@ -77,8 +80,8 @@ class Streams:
 
 
 @helper
-def _scramble(bits: np.uint64) -> np.uint64:
-    """SplitMix64's mixing function."""
+def _scramble(bits: Any) -> Any:
+    """SplitMix64's mixing function, for a uint64 or an array of them."""
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
@@ -88,14 +91,10 @@ def _scramble(bits: np.uint64) -> np.uint64:
 def uniform(states: np.ndarray, row: int) -> float:
     """The next draw of one row's stream, in (0, 1)."""
     states[row] += _STRIDE
-    top_52_bits = np.int64(_scramble(states[row]) >> np.uint64(12))
-    return (float(top_52_bits) + 0.5) * 2.0**-52
-
-
-@kernel
-def _branch(key: np.uint64, members: np.ndarray, states: np.ndarray) -> None:
-    for row in range(len(members)):
-        states[row] = _scramble(key + members[row] * _STRIDE)
+    top_52_bits = _scramble(states[row]) >> np.uint64(12)
+    # This is exactly (top_52_bits + 0.5) / 2**52, without the slow conversion of an integer.
+    from_one_to_two: float = float_with_bits(top_52_bits | _BITS_OF_ONE)
+    return from_one_to_two - (1 - 2.0**-53)
 
 
 @kernel

@@ -158,7 +158,10 @@ def weigh_links(
         receiver = links.receivers[arc]
         is_up = uniform(links.failure_streams, arc) > links.failure_chance
         senders[arc] = sender if is_up else receiver
-    if not active.all():
+    are_all_awake = True
+    for row in range(len(active)):
+        are_all_awake &= active[row]
+    if not are_all_awake:
         for row in range(len(active)):
             for arc in range(offsets[row], offsets[row + 1]):
                 are_awake = active[row] & active[senders[arc]]
@@ -191,7 +194,8 @@ def weigh_links(
         end = offsets[row + 1]
         while at < end:
             sender = senders[at]
-            weight = min(share, shares[sender]) if links.rule == _METROPOLIS else share
+            limit = shares[sender] if links.rule == _METROPOLIS else share
+            weight = limit if limit < share else share
             weight *= sender != row  # A branch on whether the arc is up would be a coin toss.
             weights[at] = weight
             total += weight

@@ -2,7 +2,7 @@
 
 import copy
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -195,10 +195,10 @@ def _rehearse(
     """
     protocol = copy.deepcopy(protocol)
     seeds = np.array([10 * variant, 1, 10 * variant + 2, 3], np.uint64)
-    luck = Streams(seeds + np.uint64(100))
+    luck = [np.random.default_rng(seed) for seed in seeds]
     history = History.blank(_ROWS, n_arms)
     history.counts[:] = 1
-    history.sample_means[:] = luck.uniform(n_arms)
+    history.sample_means[:] = _draw(luck, n_arms)
     facts = made_up_facts(protocol.knows, _ROWS, n_agents, n_arms, horizon)
     own = Own(history, Streams(seeds), facts)
 
@@ -226,11 +226,16 @@ def _rehearse(
     return states
 
 
-def _make_up_a_pull(history: History, luck: Streams) -> None:
+def _draw(luck: Sequence[np.random.Generator], columns: int = 1) -> np.ndarray:
+    """Uniform draws from each row's own generator. Unlike `Streams`, that needs no compiling."""
+    return np.array([generator.random(columns) for generator in luck])
+
+
+def _make_up_a_pull(history: History, luck: Sequence[np.random.Generator]) -> None:
     n_arms = history.counts.shape[1]
-    arms = (luck.uniform() * n_arms).astype(int)
+    arms = (_draw(luck) * n_arms).astype(int)
     history.last_arm[:] = arms == np.arange(n_arms)
-    history.last_reward[:] = luck.uniform()
+    history.last_reward[:] = _draw(luck)
     history.counts[:] += history.last_arm
     surprise = history.last_reward - history.sample_means
     history.mean_change[:] = history.last_arm * surprise / history.counts

@@ -72,9 +72,10 @@ def reward(distributions: Distributions, index: int, mean: float, u: float) -> f
     values = distributions.values
     if kind == CONTINUOUS:
         # Invert the formula of the knots, to find where u lies among them.
-        from_end = _STEPS_PER_HALF * math.sqrt(math.sqrt(2.0 * min(u, 1.0 - u)))
+        tail = 1.0 - u if u > 0.5 else u
+        from_end = _STEPS_PER_HALF * math.sqrt(math.sqrt(2.0 * tail))
         position = _STEPS_PER_HALF + math.copysign(_STEPS_PER_HALF - from_end, u - 0.5)
-        knot = int(position)
+        knot = np.int64(position)
         below = values[start + knot]
         return below + (position - knot) * (values[start + knot + 1] - below)
 

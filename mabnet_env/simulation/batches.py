@@ -110,8 +110,9 @@ def _honest_pulls(engine: Engine) -> np.ndarray:
 def batch_size(team: Team, scenario: Scenario, runs: int, workers: int) -> int:
     """Runs in a batch, such that the workers get equal shares. Results do not depend on it."""
     batch_bytes = _BATCH_BYTES
-    if not has_compiled_update(scenario.protocol):  # Each of its rounds has more Python to hide.
-        batch_bytes *= 3
+    are_compiled = all(loaded.is_compiled for loaded in team.policies)
+    if not (are_compiled and has_compiled_update(scenario.protocol)):
+        batch_bytes *= 3  # Each round has more Python to hide.
     most_runs = min(
         batch_bytes // scenario.bytes_per_run,
         _TRANSIT_BYTES // max(1, scenario.transit_bytes_per_run),

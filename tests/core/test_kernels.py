@@ -56,5 +56,5 @@ def test_an_edit_to_an_indirect_helper_is_compiled(folder):
         return run_python("-B", "-c", code).stdout.strip()
 
     assert after() == "0 1 2 3 4 5 6 7 8 False"
-    assert after("mabnet_env/core/streams.py", "* 2.0**-52", "* 0.0 + 0.5") == "4 True"
+    assert after("mabnet_env/core/streams.py", "- (1 - 2.0**-53)", "* 0.0 + 0.5") == "4 True"
     assert after("mabnet_env/pieces/choosing.py", "rng.random() * count", "0") == "0 True"
