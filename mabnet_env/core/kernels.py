@@ -65,6 +65,24 @@ def for_arguments_like(compiled: F, *arguments: Any) -> F:
     return cast(F, cast(Any, compiled).compile(argument_types))
 
 
+def with_fixed_types(compiled: F) -> F:
+    """A kernel for Python to call in every round, always with the types of its first call.
+
+    Like `for_arguments_like`, it checks no type. Compiled code sees it as the kernel itself.
+    """
+    version = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal version
+        if version is None:
+            version = for_arguments_like(compiled, *arguments)
+        return version(*arguments)
+
+    if JIT:
+        cast(Any, call)._numba_type_ = numba.typeof(compiled)
+    return cast(F, call)
+
+
 def compiled_version_of(function: Callable[..., Any]) -> Callable[[F], F]:
     """A decorator for what a kernel does when it calls a plain `function`: numba's `overload`."""
     return cast(Callable[[F], F], overload(function, jit_options=_HELPER_OPTIONS))

@@ -22,7 +22,7 @@ class ArmOutOfRange(Exception):
 
 
 class BanditArrays(NamedTuple):
-    """What the kernels need to pull arms.
+    """What the kernels need to pull arms. Each array is C-ordered, and always of the same dtype.
 
     Attributes:
         distributions: All the reward distributions.
@@ -63,7 +63,7 @@ class Bandits:
         rows = len(runs) * scenario.n_agents
         agents = np.arange(scenario.n_agents)
         drawn = [scenario.arms.draw(seed, run, scenario.shuffle_arms) for run in runs]
-        self.means = np.array([means for means, _ in drawn])
+        self.means = np.array([means for means, _ in drawn], np.float64)
         self.order = np.array([order for _, order in drawn], np.int64)
         self.gaps = self.means.max(axis=1, keepdims=True) - self.means
         self.regret = np.zeros(rows)
@@ -76,7 +76,7 @@ class Bandits:
             faults = np.where(self.honest, _HONEST, self._fault).astype(np.int8).ravel()
         self.arrays = BanditArrays(
             distributions=scenario.arms.distributions,
-            distribution_of=scenario.arms.distribution_of,
+            distribution_of=np.ascontiguousarray(scenario.arms.distribution_of, np.int64),
             order=self.order,
             means=self.means,
             gaps=self.gaps,

@@ -75,6 +75,7 @@ class Engine:
         # After each of these rounds, some agent wakes or leaves.
         self._turning_rounds = {*scenario.start_rounds.tolist(), *scenario.stop_rounds.tolist()}
         self._loop: CompiledLoop | None = None
+        self._last_arrays: RoundArrays | None = None
         self._tell_listeners(0)
         self._wake_and_leave()
 
@@ -90,6 +91,7 @@ class Engine:
         """
         if arms.shape != (self.rows,):
             raise MabnetError(f"expected {self.rows} arms, not an array of shape {arms.shape}")
+        arms = np.ascontiguousarray(arms, np.int64)
         message = self.post.take_message(self.state if messages is None else {"message": messages})
         recipients = _NO_RECIPIENTS
         if self.scenario.sends_to:
@@ -161,9 +163,12 @@ class Engine:
     def _arrays(self) -> RoundArrays:
         bandits = self.bandits
         post = self.post.prepare(self.active)
-        return RoundArrays(
-            bandits.arrays, bandits.history, post, self._pooling, self.active, self._asleep
-        )
+        # The post's arrays are new whenever an agent has woken or left.
+        if self._last_arrays is None or self._last_arrays.post is not post:
+            self._last_arrays = RoundArrays(
+                bandits.arrays, bandits.history, post, self._pooling, self.active, self._asleep
+            )
+        return self._last_arrays
 
     def _update(self, received: Received) -> Entries:
         """The protocol's part of a round, in Python. `play_round` calls it.

@@ -187,7 +187,7 @@ class Post:
         self.live = self._arrays.live
         if self._last_heard:
             self._last_heard.live = self.live
-        pools = dict(zip(self._scenario.sends, received.pools, strict=True))
+        pools = dict(zip(self._scenario.sends, received.pools))  # noqa: B905 (strict is slower)
         slots = self._scenario.graph.slots
         return Inbox(received.wiring, pools, received.first, slots, self._last_heard)
 

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mabnet_env.core.kernels import helper, kernel
+from mabnet_env.core.kernels import helper, kernel, with_fixed_types
 from mabnet_env.engine.bandits import BanditArrays, pull_arms
 from mabnet_env.engine.facts import Pooling, pool_samples
 from mabnet_env.engine.post import PostArrays, exchange_messages
 from mabnet_env.protocols.compiled_update import run_update
 from mabnet_env.protocols.own import History
 from mabnet_env.protocols.wiring import Entries, Received
+
+_pull_arms = with_fixed_types(pull_arms)
 
 
 class RoundArrays(NamedTuple):
@@ -50,7 +52,7 @@ def play_round(
     """Play round t, which counts from 1, and return what the agents received in it.
 
     Args:
-        arms: (rows,) the arm that each agent has chosen.
+        arms: (rows,) the arm that each agent has chosen, as contiguous int64.
         message: The entries of the protocol's state that are sent, as they stood before the round.
         recipients: (rows,) whom each agent sends to. It is empty if all send to every neighbour.
         update: The protocol's update: a function in Python, a `CompiledUpdate` in compiled code.
@@ -59,7 +61,7 @@ def play_round(
         ArmOutOfRange: An agent that is awake chose no valid arm. Nothing has changed.
     """
     history = arrays.history
-    pull_arms(arrays.bandits, history, arms, arrays.active)
+    _pull_arms(arrays.bandits, history, arms, arrays.active)
     received = exchange_messages(arrays.post, t, arrays.active, message, recipients)
     _tell_all_samples(arrays.pooling, history)
     state = run_update(update, received)

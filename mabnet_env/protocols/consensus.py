@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mabnet_env.core.kernels import kernel
+from mabnet_env.core.kernels import kernel, with_fixed_types
 from mabnet_env.core.lanes import (
     WIDTH,
     add,
@@ -55,7 +55,7 @@ class Consensus(Protocol, HasCompiledUpdate):
         received = received_in(inbox, self, {"estimates": n_arms, "max_counts": n_arms})
         estimates = empty_with_room(rows, n_arms)
         max_counts = empty_with_room(rows, n_arms)
-        _update_consensus(inputs, received, (estimates, max_counts))
+        _update_from_python(inputs, received, (estimates, max_counts))
         return {"estimates": estimates, "max_counts": max_counts}
 
     def compiled_inputs(self, state: State, own: Own) -> "_ConsensusInputs":
@@ -103,3 +103,6 @@ def _update_consensus(inputs: _ConsensusInputs, received: Received, next_message
         for row in range(len(next_z)):
             for arm in range(0, n_arms, WIDTH):
                 update_vector(row, arm)
+
+
+_update_from_python = with_fixed_types(_update_consensus)
