@@ -23,6 +23,7 @@ from mabnet_env.engine.policy_call import (
     KEY_START,
     KEY_WIDTH,
     LAST_ROW,
+    POLICY_SIGNATURE,
     PolicyCall,
 )
 from mabnet_env.policy.memory import RecordAsMemory
@@ -44,6 +45,7 @@ class CompiledBatch:
         keys: The observation keys that the policy reads.
         call: The arguments of the machine code.
         observations: For each key, its part of `call.values`, with a row for each agent or slot.
+        flat_views: The same parts as memoryviews, which are the quickest to copy a few numbers to.
         address: Where kernels can call the machine code. None under NUMBA_DISABLE_JIT=1, when the
             policy runs as plain Python.
     """
@@ -81,17 +83,20 @@ class CompiledBatch:
             status=np.zeros(2, np.int64),
         )
 
+        self.flat_views = {key: part.ravel().data for key, part in self.observations.items()}
+        self._arguments = tuple(self.call)  # A plain tuple is quicker to pass.
         self._machine_code = None
         self.address: int | None = None
         if JIT:
-            self._machine_code = machine_code(code, LoopShape.of(widths, n_arms, records.dtype))
-            self.address = address_of(self._machine_code)
+            decide = machine_code(code, LoopShape.of(widths, n_arms, records.dtype))
+            self.address = address_of(decide)
+            self._machine_code = decide.compile(POLICY_SIGNATURE)  # This skips numba's type checks.
 
     def decide(self, policy: Any) -> None:
         """Write an action for each row in `call.to_decide`."""
         call = self.call
         if self._machine_code is not None:
-            self._machine_code(*call)
+            self._machine_code(*self._arguments)
             return
         for row in np.flatnonzero(call.to_decide).tolist():
             call.status[LAST_ROW] = row

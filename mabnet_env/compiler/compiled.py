@@ -12,7 +12,7 @@ from typing import Any
 
 import cloudpickle
 
-from mabnet_env.compiler.direct_calls import call_compiled
+from mabnet_env.compiler.direct_calls import call_again, call_compiled
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.policy.base import Observation, Policy, deciding_method
 
@@ -85,7 +85,11 @@ class CompiledFunction(Policy):
         self.parameters = {each.name: each.default for each in arguments[1:] if _is_parameter(each)}
 
     def __call__(self, observation: Observation, *arguments: Any, **keywords: Any) -> Any:
-        if arguments or keywords:
+        if not (arguments or keywords):
+            action = call_again(self, self.compiled_from, observation, self.parameters)
+            if action is not None:
+                return action
+        else:
             bound = self.__signature__.bind_partial(observation, *arguments, **keywords)
             _observation, *others = bound.arguments.items()
             keywords = dict(others)
@@ -168,6 +172,9 @@ def _compiled_method(function: FunctionType) -> Any:
 
     @functools.wraps(function)
     def act(self: Any, observation: Observation, rng: Any = None) -> Any:
+        action = call_again(self, function, observation) if rng is None else None
+        if action is not None:
+            return action
         has_own_act_batch = getattr(type(self), "act_batch", None) not in (None, Policy.act_batch)
         if has_own_act_batch and _act_batch_overrides(act, type(self)):
             return Policy.act(self, observation)

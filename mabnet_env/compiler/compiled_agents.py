@@ -36,6 +36,7 @@ class CompiledAgents:
         generators: For each of the code's generators, a list with every agent's own. `set_up` makes
             those that are missing.
         batches: A place for the caller to keep its batches. It is emptied when they go out of date.
+        last_batch: Likewise, a place for the one that it expects to use next.
     """
 
     def __init__(self, streams: Streams, varying: Sequence[str] = ()) -> None:
@@ -43,11 +44,12 @@ class CompiledAgents:
         self.streams = streams
         self.generators: dict[str, list[np.random.Generator]] = {}
         self.batches: dict[Hashable, CompiledBatch] = {}
+        self.last_batch: CompiledBatch | None = None
         self._records: np.ndarray | None = None
         self._code: PolicyCode | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_code": None, "batches": {}}  # They hold addresses.
+        return vars(self) | {"_code": None, "batches": {}, "last_batch": None}  # They hold addresses.
 
     def read_code(
         self, policy: Any, function: FunctionType, parameters: Mapping[str, Any] | None
@@ -56,8 +58,7 @@ class CompiledAgents:
         code = self._code
         if code is None or code.function is not function or not code.is_current(policy, parameters):
             needed = as_they_are(self._varying)
-            code = self._code = PolicyCode(policy, function, parameters, needed)
-            self.batches = {}
+            code = self._use(PolicyCode(policy, function, parameters, needed))
         return code
 
     def set_up(
@@ -113,8 +114,13 @@ class CompiledAgents:
     def _with_own(self, policy: Any, code: PolicyCode, needed: Mapping[str, str]) -> PolicyCode:
         """The code, read again with more attributes as each agent's own."""
         if needed:
-            code = self._code = PolicyCode(policy, code.function, None, code.needed | dict(needed))
-            self.batches = {}
+            code = self._use(PolicyCode(policy, code.function, None, code.needed | dict(needed)))
+        return code
+
+    def _use(self, code: PolicyCode) -> PolicyCode:
+        self._code = code
+        self.batches = {}
+        self.last_batch = None
         return code
 
     def _records_of(self, policy: Any, code: PolicyCode, n_arms: int) -> np.ndarray:

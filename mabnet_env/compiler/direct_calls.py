@@ -57,27 +57,79 @@ def call_compiled(
         warn_once_if_directed(policy, batch.observations["directed"][0, 0])
     if rng is not None:
         _draw_from(rng, agents)
+    if not is_batch:
+        agents.last_batch = batch if _can_repeat(batch) else None
+        return _one_action(policy, batch)
 
-    # A single agent's attributes stay on the policy, where its user can read and reset them.
+    try:
+        batch.decide(policy)
+    except Exception as error:
+        raise _traced(policy, batch, error) from None
+    call = batch.call
+    if call.status[HAD_MESSAGE]:
+        return {"arm": call.arms.copy(), "message": call.messages.copy()}
+    return call.arms.copy()
+
+
+def call_again(
+    policy: Any,
+    function: FunctionType,
+    observation: Observation,
+    parameters: Mapping[str, Any] | None = None,
+) -> Any:
+    """One agent's action, if the call is just like the policy's last. Otherwise None.
+
+    In a PettingZoo loop nearly every call is, so the checks of `call_compiled` need no repeating.
+    """
+    agents: CompiledAgents | None = policy.__dict__.get(KEPT_BETWEEN_CALLS)
+    if agents is None or agents.last_batch is None:
+        return None
+    batch = agents.last_batch
+    code = batch.code
+    if code.function is not function or not code.is_current(policy, parameters):
+        return None
+    if getattr(policy, "_streams", agents.streams) is not agents.streams:
+        return None
+    views = batch.flat_views
+    try:
+        for key in views:
+            views[key][:] = observation[key]  # It takes only float32 numbers of the same shape.
+    except (KeyError, TypeError, ValueError, IndexError):
+        return None
+    if "directed" in views and views["directed"][0]:
+        warn_once_if_directed(policy, True)
+    return _one_action(policy, batch)
+
+
+def _can_repeat(batch: CompiledBatch) -> bool:
+    """Whether `call_again` would see any change of shape. It cannot copy a table of messages."""
+    return bool(batch.keys) and "messages" not in batch.keys and not batch.code.may_send
+
+
+def _one_action(policy: Any, batch: CompiledBatch) -> Any:
+    """A single agent's attributes stay on the policy, where its user can read and reset them."""
     own = batch.code.own
-    if own.names and not is_batch:
+    if own.names:
         own.write(batch.records["attributes"], 0, policy)
     try:
         batch.decide(policy)
-    except IndexError as error:
-        traced = batch.retrace(policy, error)
-        raise OutOfRange(f"{function.__name__}: {traced}\n{own_traceback(traced)}") from None
     except Exception as error:
-        raise batch.retrace(policy, error) from None
-    if own.names and not is_batch:
+        raise _traced(policy, batch, error) from None
+    if own.names:
         vars(policy).update(own.read(batch.records["attributes"], 0))
 
     call = batch.call
-    arms = call.arms.copy() if is_batch else call.arms.item()
-    if not call.status[HAD_MESSAGE]:
-        return arms
-    messages = call.messages if is_batch else call.messages[0]
-    return {"arm": arms, "message": messages.copy()}
+    if batch.code.may_send and call.status[HAD_MESSAGE]:
+        return {"arm": call.arms.item(), "message": call.messages[0].copy()}
+    return call.arms.item()
+
+
+def _traced(policy: Any, batch: CompiledBatch, error: Exception) -> Exception:
+    """What to raise for an error of the machine code."""
+    traced = batch.retrace(policy, error)
+    if not isinstance(error, IndexError):
+        return traced
+    return OutOfRange(f"{batch.code.function.__name__}: {traced}\n{own_traceback(traced)}")
 
 
 def _agents_of(policy: Any, rows: int) -> CompiledAgents:

@@ -3,7 +3,7 @@
 import inspect
 import operator
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import FunctionType
 from typing import Any, cast
 
@@ -107,6 +107,8 @@ class PolicyCode:
         self.may_send = "message" in self._strings
         self.fingerprint = self._take_fingerprint()
 
+        self._get_shared = _getter_of(list(self.shared))
+        self._values = tuple(self.shared.values())
         self._snapshots = [snapshot(value) for value in self.shared.values()]
         self._are_immutable = all(map(_is_immutable, self.shared.values()))
 
@@ -120,17 +122,14 @@ class PolicyCode:
 
     def is_current(self, policy: Any, parameters: Mapping[str, Any] | None) -> bool:
         """Whether its shared values and its globals are as they were. It runs for every `act`."""
-        if parameters is None:
-            values = [getattr(policy, name) for name in self.shared]
-        else:
-            values = list(parameters.values())
-        are_identical = self._are_immutable and all(map(operator.is_, values, self.shared.values()))
+        values = self._get_shared(policy) if parameters is None else tuple(parameters.values())
+        are_identical = self._are_immutable and all(map(operator.is_, values, self._values))
         if not are_identical and [*map(snapshot, values)] != self._snapshots:
             return False
         for namespace, name, value in self._watched_globals:
             if namespace.get(name) is not value:
                 return False
-        return self.own.fit(policy)
+        return not self.own.names or self.own.fit(policy)
 
     def _read_function(self, function: FunctionType, owner: Any = None) -> None:
         """Read a function, or a method of `owner`, and then all that it calls."""
@@ -262,6 +261,13 @@ def snapshot(value: Any) -> Any:
     if array is None:
         return id(value)
     return array.shape, array.dtype, array.tobytes()
+
+
+def _getter_of(names: list[str]) -> Callable[[Any], tuple[Any, ...]]:
+    """A function that gives a tuple of these attributes. `attrgetter` does so for two or more."""
+    if len(names) > 1:
+        return operator.attrgetter(*names)
+    return lambda policy: tuple([getattr(policy, name) for name in names])
 
 
 def _may_be_replaced(function: FunctionType, outside: OutsideValue) -> bool:
