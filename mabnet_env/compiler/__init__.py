@@ -14,12 +14,16 @@ The way of a compiled policy, in order:
 6. `loop.py` writes the source of a loop over the rows, which cuts each agent's `observation` and
    `self` out of those arrays and calls the function. `linking.py` hands numba a copy of the
    function and of every helper.
-7. numba compiles the loop. If it cannot, `diagnosis.py` turns its error into a few lines.
+7. numba compiles the loop, with passes of ours for the user's functions (`numba_internals/`). They
+   rewrite what numba lacks into calls to `stand_ins/`, and put what stays out into the user's
+   words. `diagnosis.py` and `advice.py` word the error.
+8. If that shows that the code writes to an attribute's array, steps 3 to 7 are taken again, with
+   that attribute as each agent's own (`attributes.py`).
 
 A round is then: fill `batch.observations`, call `batch.decide`, and read `batch.call.arms`.
 
-What compiled code can do beyond plain numba is taught to it in `numpy_functions.py` (add any NumPy
-that it lacks there), `randomness.py` and `actions.py`. Which attributes are shared, and which are
-each agent's own, is decided in `PolicyCode._sort_attribute`. Only the files in `numba_internals/`
-reach beneath numba's public interface.
+Add any NumPy that numba lacks to `stand_ins/`, and any draw to `distributions.py` or
+`randomness.py`. Which attributes are shared, and which are each agent's own, is decided in
+`PolicyCode._sort_attribute`. Only the files in `numba_internals/` reach beneath numba's public
+interface.
 """

@@ -83,7 +83,9 @@ class CompiledBatch:
             status=np.zeros(2, np.int64),
         )
 
-        self.flat_views = {key: part.ravel().data for key, part in self.observations.items()}
+        self.flat_views: dict[str, Any] = {
+            key: part.ravel().data for key, part in self.observations.items()
+        }
         self._arguments = tuple(self.call)  # A plain tuple is quicker to pass.
         self._machine_code = None
         self.address: int | None = None

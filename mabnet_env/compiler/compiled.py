@@ -23,9 +23,9 @@ _STARRED = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 def compiled(policy: Any) -> Any:
     """Compile a per-agent policy with numba, so that it runs near the speed of a built-in one.
 
-    The code is plain NumPy, as far as numba knows it. It is compiled when it is first used, with
-    the helpers that it calls, and an index out of range is an error. docs/policies.md has the
-    rules.
+    The code is ordinary Python and NumPy, and a class may keep numbers and arrays in its
+    attributes. It is compiled when it is first used, with the helpers that it calls, and an index
+    out of range is an error. docs/policies.md has the rules.
 
     Args:
         policy: A function of one agent's observation, which may also take `rng`, `memory` and

@@ -49,7 +49,11 @@ class CompiledAgents:
         self._code: PolicyCode | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_code": None, "batches": {}, "last_batch": None}  # They hold addresses.
+        return vars(self) | {
+            "_code": None,
+            "batches": {},
+            "last_batch": None,
+        }  # They hold addresses.
 
     def read_code(
         self, policy: Any, function: FunctionType, parameters: Mapping[str, Any] | None

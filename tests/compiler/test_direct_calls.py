@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from mabnet_env import MabnetError, compiled, evaluate, mabnet_v0, make_policy
+from mabnet_env.core.errors import MabnetWarning
 from tests.compiler.sample_policies import Sticky, every_key, forgetful, gambler, talker
 from tests.engine.misshapen_arrays import CONSENSUS_READERS, MISSHAPEN
 
@@ -34,3 +35,25 @@ def test_shapes_of_a_hand_made_batch_are_checked(spec, key):
     for fault in ("wider", "narrower", "fewer rows", "more rows", "flat", "three axes"):
         with pytest.raises(MabnetError, match="shape"):
             policy.act_batch(batch | {key: MISSHAPEN[fault](batch[key])})
+
+
+def test_a_repeated_call_sees_every_change(seen):
+    policy = make_policy("dec-ucb1(beta=0)")
+    uneven = {"round": [9], "counts": [1, 4, 4, 4, 4], "estimates": [0, 1, 0, 0, 0]}
+    uneven = seen | {key: np.float32(values) for key, values in uneven.items()}
+    assert [policy.act(uneven), policy.act(uneven)] == [1, 1]
+    assert policy.act(uneven | {"estimates": np.float64([0, 0, 1, 0, 0])}) == 2
+    assert policy.act(uneven | {"estimates": np.int32([0, 0, 0, 1, 0])}) == 3
+    assert policy.act(uneven | {"estimates": np.float32([1, 0, 0, 0, 0])[::-1]}) == 4
+    for misshapen in (np.zeros(1, np.float32), np.zeros((1, 5), np.float32)):
+        with pytest.raises(MabnetError, match="shape"):
+            policy.act(uneven | {"estimates": misshapen})
+    policy.beta = 100
+    assert policy.act(uneven) == 0
+
+
+def test_a_repeated_call_still_warns_of_a_directed_graph(seen):
+    policy = make_policy("dec-klucb")
+    policy.act(seen)
+    with pytest.warns(MabnetWarning, match="directed"):
+        policy.act(seen | {"directed": np.float32([1])})
