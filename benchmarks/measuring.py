@@ -17,7 +17,12 @@ from mabnet_env import evaluate, mabnet_v0
 Work = Callable[[], object]
 
 full_batch = partial(
-    evaluate, graph="gnp(n=20, p=0.5)", arms="bernoulli", max_cycles=10_000, runs=100
+    evaluate,
+    graph="gnp(n=20, p=0.5)",
+    arms="bernoulli",
+    max_cycles=10_000,
+    runs=100,
+    progress=False,
 )
 
 

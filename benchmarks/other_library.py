@@ -24,7 +24,9 @@ def with_mabwiser() -> None:
 
 if __name__ == "__main__":
     heading()
-    ours = partial(evaluate, "ucb1", graph="empty(n=1)", arms=MEANS, max_cycles=ROUNDS)
+    ours = partial(
+        evaluate, "ucb1", graph="empty(n=1)", arms=MEANS, max_cycles=ROUNDS, progress=False
+    )
     works = {
         "theirs": with_mabwiser,
         "one": partial(ours, runs=1),
