@@ -161,9 +161,13 @@ class _LoopWriter:
         shape = self._shape
         if shape.per_arm_keys:
             n_arms = f"layout[{shape.keys.index(shape.per_arm_keys[0])}, {KEY_WIDTH}]"
+            self._before_loop.append(f"n_arms = {n_arms}")
+            # These bounds are hints for LLVM. numba would have to compile `min` and `max`.
+            self._before_loop.append("n_arms = 1 if n_arms < 1 else n_arms")
             if shape.has_few_arms:
-                n_arms = f"min({n_arms}, {_FEW_ARMS})"
-            self._before_loop.append(f"n_arms = max(1, {n_arms})")  # The bounds are hints for LLVM.
+                self._before_loop.append(
+                    f"n_arms = n_arms if n_arms < {_FEW_ARMS} else {_FEW_ARMS}"
+                )
         for position in range(len(shape.keys)):
             self._before_loop.append(f"start{position} = layout[{position}, {KEY_START}]")
             self._before_loop.append(f"width{position} = layout[{position}, {KEY_WIDTH}]")

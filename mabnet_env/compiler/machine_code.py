@@ -18,6 +18,7 @@ from mabnet_env.compiler.numba_internals.pipeline import LOOP_OPTIONS, checking_
 from mabnet_env.compiler.policy_code import PolicyCode
 from mabnet_env.core.code_cache import cached
 from mabnet_env.core.kernels import source_stamp
+from mabnet_env.core.pipelines import without_collecting_garbage
 from mabnet_env.engine.policy_call import POLICY_SIGNATURE
 
 _MOST_ON_DISK = 200
@@ -59,7 +60,7 @@ def _load_or_compile(code: PolicyCode, shape: LoopShape, stamp: str) -> Any:
     if note and (needed := _read_note(note)):
         raise NeedsOwnAttributes(needed)
     try:
-        with checking_every_index(), warnings.catch_warnings():
+        with checking_every_index(), without_collecting_garbage(), warnings.catch_warnings():
             warnings.simplefilter("ignore", numba.NumbaWarning)  # They speak of code that we wrote.
             decide.compile(POLICY_SIGNATURE)
     except NeedsOwnAttributes as need:

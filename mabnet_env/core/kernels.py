@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba._dispatcher import compute_fingerprint
 from numba.extending import overload, register_jitable
 
 from mabnet_env.core.code_cache import cached
@@ -29,6 +30,7 @@ _OPTIONS: dict[str, Any] = {
 }
 _KERNEL_OPTIONS = _OPTIONS | {"forceinline": False, "pipeline_class": KernelCompiler}
 _HELPER_OPTIONS = _OPTIONS | {"forceinline": True, "pipeline_class": HelperCompiler}
+_VERSIONS: dict[tuple[Any, bytes], Any] = {}  # What `for_arguments_like` has found.
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (mabnet_env[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -61,8 +63,11 @@ def for_arguments_like(compiled: F, *arguments: Any) -> F:
     """
     if not JIT:
         return compiled
-    argument_types = tuple(map(numba.typeof, arguments))
-    return cast(F, cast(Any, compiled).compile(argument_types))
+    key = (compiled, compute_fingerprint(arguments))  # It is far quicker to get than their types.
+    if key not in _VERSIONS:
+        argument_types = tuple(map(numba.typeof, arguments))
+        _VERSIONS[key] = cast(Any, compiled).compile(argument_types)
+    return cast(F, _VERSIONS[key])
 
 
 def with_fixed_types(compiled: F) -> F:

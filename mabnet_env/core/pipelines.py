@@ -21,6 +21,7 @@ from numba.core.codegen import JITCodeLibrary, RuntimeLinker
 from numba.core.compiler import Compiler
 
 _ENVIRONMENT = "_ZN08NumbaEnv"  # How the name of a variable begins that numba sets from Python.
+_MOST_WORDS_TO_OPTIMISE = 300  # Only the compiled loop has more, and it is seldom called.
 
 _KERNELS: dict[str, Any] = {}  # By their qualified names, which their libraries have too.
 
@@ -107,16 +108,23 @@ class _KernelLibrary(JITCodeLibrary):
         super().add_linking_library(library)
 
     def add_ir_module(self, module: Any) -> None:
+        """numba calls this with the function's code, and then with the wrapper for Python."""
+        if module.name == "wrapper":
+            _spare_a_long_wrapper(module)
+        else:
+            self._drop_unread_arguments(module)
+        super().add_ir_module(module)
+
+    def _drop_unread_arguments(self, module: Any) -> None:
         """Pass a kernel only the words that it reads.
 
         numba passes seven or more for each array, and a kernel reads about two. To push them all
-        would take a seventh of a small batch's round.
+        would take about a tenth of a single run's time.
         """
         for call in _calls_in(module):
             for position in self._unread.get(call.callee.name, ()):
                 place = 1 + position  # The first operand is the function that is called.
                 call.operands[place] = ir.Constant(call.operands[place].type, ir.Undefined)
-        super().add_ir_module(module)
 
     def _optimize_functions(self, module: Any) -> None:
         """Skip this first pass. It serves to prune reference counts, and kernels keep none."""
@@ -136,7 +144,7 @@ class _Compiler(Compiler):
         library = self.library_class(self.state.targetctx.codegen(), function.__qualname__)
         library.enable_object_caching()
         self.state.library = library
-        with _without_collecting_garbage():
+        with without_collecting_garbage():
             return super().compile_extra(function)
 
 
@@ -172,6 +180,18 @@ def _kernel_in(library: Any) -> _CalledKernel:
     return _CalledKernel(library.name, argument_types, symbol)
 
 
+def _spare_a_long_wrapper(module: Any) -> None:
+    """Leave a wrapper as it is if it unpacks very many arrays.
+
+    To optimise it takes longer than to compile its kernel, and saves microseconds in each call.
+    """
+    if max(len(function.args) for function in module.functions) > _MOST_WORDS_TO_OPTIMISE:
+        for function in module.functions:
+            if not function.is_declaration:
+                function.attributes.add("noinline")  # LLVM allows the next only with this one.
+                function.attributes.add("optnone")
+
+
 def _unread_arguments(library: Any, symbol: str) -> list[int]:
     """The positions of the arguments that a function's optimised code never mentions."""
     function = library._get_module_for_linking().get_function(symbol)
@@ -188,8 +208,8 @@ def _calls_in(module: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def _without_collecting_garbage() -> Iterator[None]:
-    """numba makes so many objects that Python would search all of memory again and again."""
+def without_collecting_garbage() -> Iterator[None]:
+    """Pause the garbage collector, which numba's many objects would set off again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

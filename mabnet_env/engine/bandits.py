@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mabnet_env.core.code_cache import is_cached
-from mabnet_env.core.kernels import JIT, helper, kernel
+from mabnet_env.core.kernels import JIT, helper, kernel, with_fixed_types
 from mabnet_env.core.streams import Purpose, Streams, uniform
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.problem.rewards import Distributions, reward
@@ -33,6 +33,8 @@ class BanditArrays(NamedTuple):
         previous_arms: (rows,) the arm that each agent pulled last.
         faults: (rows,) each agent's fault code. It is empty if all are honest.
         worst_arms: (runs,) the arm with the lowest mean.
+        bad_luck: (runs, arms) the chance that a pull pays the least that its arm can. It is empty,
+            except for the initial pulls.
     """
 
     distributions: Distributions
@@ -45,6 +47,7 @@ class BanditArrays(NamedTuple):
     previous_arms: np.ndarray
     faults: np.ndarray
     worst_arms: np.ndarray
+    bad_luck: np.ndarray
 
 
 class Bandits:
@@ -85,13 +88,26 @@ class Bandits:
             previous_arms=np.zeros(rows, np.int64),
             faults=faults,
             worst_arms=self.means.argmin(axis=1),
+            bad_luck=np.empty((0, 0)),
         )
         self._initial_streams = Streams.of(seed, runs, Purpose.INITIAL_PULLS, agents).states
         self._bad_luck = np.where(self.gaps == 0, scenario.settings["unlucky_start"], 0.0)
 
     def pull_each_once(self, waking: np.ndarray) -> None:
         """Give the waking rows a free sample of each arm. It is the paper's time 0."""
-        _pull_each_once(self.arrays, self.history, waking, self._initial_streams, self._bad_luck)
+        # They are ordinary pulls, but from streams of their own, and their regret is thrown away.
+        arrays = self.arrays._replace(
+            streams=self._initial_streams.copy(),  # Those who wake later need theirs untouched.
+            regret=np.zeros_like(self.regret),
+            bad_luck=self._bad_luck,
+        )
+        history = self.history
+        arms = np.empty(len(waking), np.int64)
+        for arm in range(self.means.shape[1]):
+            arms.fill(arm)
+            pull_arms(arrays, history, arms, waking)
+        for last_pull in (history.last_arm, history.last_reward, history.mean_change):
+            last_pull[waking] = 0.0
 
     def believed_gaps(self) -> np.ndarray:
         """(runs, agents, arms) the gaps as each agent's rewards show them."""
@@ -107,11 +123,11 @@ class Bandits:
 
 def engine_is_compiled() -> bool:
     """Whether the engine's machine code is on disk, judged by a kernel that every round needs."""
-    return not JIT or is_cached(pull_arms)
+    return not JIT or is_cached(_pull_arms)
 
 
 @kernel
-def pull_arms(
+def _pull_arms(
     bandits: BanditArrays, history: History, arms: np.ndarray, active: np.ndarray
 ) -> None:
     """Pull an arm for each agent that is awake, and add it to the agent's history and regret."""
@@ -132,6 +148,10 @@ def pull_arms(
             if not active[row]:
                 continue
             arm: Any = np.uint64(arms[row])
+            if len(bandits.bad_luck):
+                chance = bandits.bad_luck[run, arm]
+                # A draw that escapes the bad luck is stretched, so that it is uniform once more.
+                u = (u - chance) / (1.0 - chance) if u > chance else _LOWEST_DRAW
             paid = _believed_reward(bandits, run, agent, row, arm, u)
 
             previous_arm = np.uint64(bandits.previous_arms[row])
@@ -150,30 +170,7 @@ def pull_arms(
             bandits.regret[row] += bandits.gaps[run, arm]
 
 
-@kernel
-def _pull_each_once(
-    bandits: BanditArrays,
-    history: History,
-    waking: np.ndarray,
-    streams: np.ndarray,
-    bad_luck: np.ndarray,
-) -> None:
-    """`bad_luck` is (runs, arms): the chance that a sample is the lowest that its arm can pay."""
-    n_runs, n_arms = bandits.means.shape
-    n_agents = len(waking) // n_runs
-    for run in range(n_runs):
-        for agent in range(n_agents):
-            row: Any = np.uint64(run * n_agents + agent)
-            if not waking[row]:
-                continue
-            for index in range(n_arms):
-                arm: Any = np.uint64(index)
-                u = uniform(streams, row)
-                chance = bad_luck[run, arm]
-                # A draw that escapes the bad luck is stretched, so that it is uniform once more.
-                u = (u - chance) / (1.0 - chance) if u > chance else _LOWEST_DRAW
-                history.counts[row, arm] = 1.0
-                history.sample_means[row, arm] = _believed_reward(bandits, run, agent, row, arm, u)
+pull_arms = with_fixed_types(_pull_arms)
 
 
 @helper
@@ -181,7 +178,7 @@ def _believed_reward(
     bandits: BanditArrays, run: int, agent: int, row: int, arm: int, u: float
 ) -> float:
     """What an arm pays for the uniform draw u, as this agent sees it."""
-    agents_row = np.uint64(min(agent, len(bandits.distribution_of) - 1))
+    agents_row = np.uint64(agent if len(bandits.distribution_of) > 1 else 0)
     given_arm = np.uint64(bandits.order[run, arm])
     distribution = bandits.distribution_of[agents_row, given_arm]
     paid = reward(bandits.distributions, distribution, bandits.means[run, arm], u)

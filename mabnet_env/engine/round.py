@@ -9,15 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mabnet_env.core.kernels import helper, kernel, with_fixed_types
+from mabnet_env.core.kernels import helper, kernel
 from mabnet_env.engine.bandits import BanditArrays, pull_arms
 from mabnet_env.engine.facts import Pooling, pool_samples
 from mabnet_env.engine.post import PostArrays, exchange_messages
 from mabnet_env.protocols.compiled_update import run_update
 from mabnet_env.protocols.own import History
 from mabnet_env.protocols.wiring import Entries, Received
-
-_pull_arms = with_fixed_types(pull_arms)
 
 
 class RoundArrays(NamedTuple):
@@ -61,7 +59,7 @@ def play_round(
         ArmOutOfRange: An agent that is awake chose no valid arm. Nothing has changed.
     """
     history = arrays.history
-    _pull_arms(arrays.bandits, history, arms, arrays.active)
+    pull_arms(arrays.bandits, history, arms, arrays.active)
     received = exchange_messages(arrays.post, t, arrays.active, message, recipients)
     _tell_all_samples(arrays.pooling, history)
     state = run_update(update, received)

@@ -3,9 +3,11 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mabnet_env
+from mabnet_env.core.kernels import for_arguments_like, kernel
 from tests.helpers import run_python
 
 TESTS = Path(__file__).parents[1]
@@ -15,6 +17,16 @@ TESTS_OF_SHAPES = [
     TESTS / "compiler" / "test_compiled_agents.py",
     TESTS / "compiler" / "test_direct_calls.py",
 ]
+
+
+@kernel
+def first_of(values):
+    return values[0]
+
+
+def test_a_kernel_has_a_version_for_each_type_of_argument():
+    for values in (np.array([7, 8]), np.array([0.5, 1.5]), np.array([9])):
+        assert for_arguments_like(first_of, values)(values) == values[0]
 
 
 @pytest.mark.slow
