@@ -18,25 +18,43 @@ from mabnet_env.compiler.stand_ins.table import by_types, is_omitted, jitted
 
 NUMBAS_RNG = types.NumPyRandomGeneratorType("generator")  # Seen as this, it has numba's methods.
 
+_MISFIT = "the shapes of the parameters and the size do not fit together"
+
 Draw = Callable[[Any, float, float], Any]  # It takes the generator and two parameters.
 
 
 @by_types
 def _common_shape(first: Any, second: Any) -> Any:
+    def of_two_lines(first: Any, second: Any) -> Any:
+        return second.shape if len(first) == 1 else first.shape
+
     if not isinstance(first, types.Array):
         return lambda first, second: second.shape
     if not isinstance(second, types.Array):
         return lambda first, second: first.shape
+    if first.ndim == second.ndim == 1:
+        return of_two_lines
     return lambda first, second: (first + second).shape
 
 
-@jitted
-def _spread(parameter: Any, draws: np.ndarray) -> np.ndarray:
-    """The parameter for each of the draws, as flat floats."""
-    spread = np.zeros(draws.shape) + parameter
-    if spread.shape != draws.shape:
-        raise ValueError("the size does not fit the shape of the parameters")
-    return spread.reshape(spread.size)
+@by_types
+def _spread(parameter: Any, draws: Any) -> Any:
+    """A parameter as a flat array, with a number for each of the draws or one for all."""
+
+    def unchanged(parameter: Any, draws: Any) -> Any:
+        if len(parameter) != len(draws) and len(parameter) != 1:
+            raise ValueError(_MISFIT)
+        return parameter
+
+    def broadcast(parameter: Any, draws: Any) -> Any:
+        spread = np.zeros(draws.shape) + parameter
+        if spread.shape != draws.shape:
+            raise ValueError(_MISFIT)
+        return spread.reshape(spread.size)
+
+    if not isinstance(parameter, types.Array):
+        return lambda parameter, draws: (parameter,)
+    return unchanged if parameter.ndim == draws.ndim == 1 else broadcast
 
 
 def _draws(draw_one: Draw, first: Any, second: Any, size: Any, dtype: Any = np.float64) -> Any:
@@ -52,7 +70,9 @@ def _draws(draw_one: Draw, first: Any, second: Any, size: Any, dtype: Any = np.f
         seconds = _spread(second, draws)
         flat = draws.reshape(draws.size)
         for number in range(len(flat)):
-            flat[number] = draw_one(rng, firsts[number], seconds[number])
+            own_first = firsts[min(number, len(firsts) - 1)]
+            own_second = seconds[min(number, len(seconds) - 1)]
+            flat[number] = draw_one(rng, np.float64(own_first), np.float64(own_second))
         return draws
 
     def one(rng: Any, first: Any, second: Any, size: Any) -> Any:

@@ -3,7 +3,7 @@
 import inspect
 import operator
 import random
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from types import FunctionType
 from typing import Any, cast
 
@@ -22,6 +22,14 @@ from mabnet_env.compiler.diagnosis import (
 )
 from mabnet_env.compiler.fingerprint import Fingerprint
 from mabnet_env.compiler.functions import as_helper, is_ours
+from mabnet_env.compiler.members import (
+    arrays_among,
+    getter_of,
+    method_named,
+    overlap,
+    python_numbers_among,
+    reaches,
+)
 from mabnet_env.core.bytecode import OutsideValue, nested_code, outside_values, variable_uses
 from mabnet_env.policy.memory import as_record, numeric_array
 
@@ -97,8 +105,8 @@ class PolicyCode:
         for name in self._attribute_names:  # The list grows if a property has to be read.
             self._sort_attribute(policy, name)
         self.own = OwnAttributes(self._starting, needed, self._assigned)
-        self.may_be_own = _arrays_among(self.shared, policy) if self.is_method else []
-        self.python_numbers = _python_numbers_among(self.shared | self._starting)
+        self.may_be_own = arrays_among(self.shared, policy) if self.is_method else []
+        self.python_numbers = python_numbers_among(self.shared | self._starting)
         self._require_separate_arrays()
         self.constants = {name: each for name, each in self.shared.items() if _is_constant(each)}
         for constant in self.constants.values():
@@ -107,7 +115,7 @@ class PolicyCode:
         self.may_send = "message" in self._strings
         self.fingerprint = self._take_fingerprint()
 
-        self._get_shared = _getter_of(list(self.shared))
+        self._get_shared = getter_of(list(self.shared))
         self._values = tuple(self.shared.values())
         self._snapshots = [snapshot(value) for value in self.shared.values()]
         self._are_immutable = all(map(_is_immutable, self.shared.values()))
@@ -175,7 +183,7 @@ class PolicyCode:
             name = use.names[1]
             if use.is_assigned and len(use.names) == 2:
                 self._assigned.setdefault(name, Place(method, use.line))
-            called = _method_named(owner, name)
+            called = method_named(owner, name)
             if called is None or name in self._assigned:
                 if name not in self._attribute_names:
                     self._attribute_names.append(name)
@@ -202,7 +210,7 @@ class PolicyCode:
         own_names = {*_EACH_AGENTS_OWN, *self._assigned, *self.needed}
         if name in self._assigned or name in self.needed:
             self._starting[name] = self._starting_value(policy, name, found)
-        elif isinstance(found, property) and _reaches(found.fget, own_names, type(policy)):
+        elif isinstance(found, property) and reaches(found.fget, own_names, type(policy)):
             self.properties[name] = cast(FunctionType, found.fget)
             self._read_function(self.properties[name], policy)
         elif is_policys_stream:
@@ -230,7 +238,7 @@ class PolicyCode:
         values = self._starting | self.shared
         for name, value in self._starting.items():
             for other_name, other in values.items():
-                if other_name != name and _overlap(value, other):
+                if other_name != name and overlap(value, other):
                     advice = about_one_array(f"self.{name}", f"self.{other_name}")
                     raise CompileError(*self.place_of(name), *advice)
 
@@ -263,63 +271,11 @@ def snapshot(value: Any) -> Any:
     return array.shape, array.dtype, array.tobytes()
 
 
-def _getter_of(names: list[str]) -> Callable[[Any], tuple[Any, ...]]:
-    """A function that gives a tuple of these attributes. `attrgetter` does so for two or more."""
-    if len(names) > 1:
-        return operator.attrgetter(*names)
-    return lambda policy: tuple([getattr(policy, name) for name in names])
-
-
 def _may_be_replaced(function: FunctionType, outside: OutsideValue) -> bool:
     """Whether to watch a global. Constants change anywhere, but functions only in notebooks."""
     if is_ours(function) or outside.use.names[-1] not in outside.namespace:
         return False
     return not callable(outside.value) or outside.namespace.get("__name__") == "__main__"
-
-
-def _method_named(owner: Any, name: str) -> FunctionType | None:
-    """The plain method that `self.name` is, unless the instance has put a function in its place."""
-    if callable(getattr(owner, "__dict__", {}).get(name)):
-        return None
-    found = inspect.getattr_static(type(owner), name, None)
-    return as_helper(found) if isinstance(found, FunctionType) else None
-
-
-def _reaches(method: Any, names: set[str], cls: type) -> bool:
-    """Whether a method uses any of these attributes, itself or through others of its class."""
-    waiting = [method]
-    for function in waiting:  # The list grows as methods and properties are found.
-        if not isinstance(function, FunctionType):
-            continue
-        for code in nested_code(function.__code__):
-            if not names.isdisjoint(code.co_names):
-                return True
-            for name in code.co_names:
-                member = inspect.getattr_static(cls, name, None)
-                member = member.fget if isinstance(member, property) else member
-                if isinstance(member, FunctionType) and member not in waiting:
-                    waiting.append(member)
-    return False
-
-
-def _arrays_among(shared: Mapping[str, Any], policy: Any) -> list[str]:
-    """The arrays and lists that the instance holds itself. All agents share one in its class."""
-    names = []
-    for name, value in shared.items():
-        is_array = isinstance(value, list | np.ndarray) and numeric_array(value) is not None
-        if is_array and name in vars(policy):
-            names.append(name)
-    return names
-
-
-def _python_numbers_among(values: Mapping[str, Any]) -> list[str]:
-    return [name for name in values if not isinstance(values[name], np.ndarray | np.generic)]
-
-
-def _overlap(one: Any, other: Any) -> bool:
-    if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
-        return bool(np.shares_memory(one, other))
-    return isinstance(one, list) and one is other
 
 
 def _is_immutable(value: Any) -> bool:
