@@ -95,7 +95,7 @@ class Actor(ABC):
     def _crash(self, row: int | None, error: BaseException) -> PolicyError:
         """The failure of a policy that raised an error, with the user's part of the traceback."""
         what = " ".join(f"{type(error).__name__}: {error}".split())
-        if isinstance(error, KeyError):
+        if isinstance(error, KeyError) and any(isinstance(key, str) for key in error.args):
             protocol = self._engine.scenario.protocol.name
             what += f" (under protocol {protocol!r} an observation has {self._listed_keys()})"
         trace = own_traceback(error)

@@ -9,8 +9,6 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-import numpy as np
-
 from mabnet_env.agents.mistakes import warn_of_unused_update
 from mabnet_env.agents.reading import read_policy
 from mabnet_env.agents.supplied import (
@@ -26,6 +24,8 @@ from mabnet_env.compiler.policy_code import snapshot
 from mabnet_env.core.errors import MabnetError, PolicyError
 from mabnet_env.core.ownership import own_traceback
 from mabnet_env.policy.base import deciding_method
+from mabnet_env.policy.generators import is_generator
+from mabnet_env.policy.holdings import find_held
 from mabnet_env.policy.memory import numeric_array
 from mabnet_env.protocols import as_protocol
 
@@ -130,12 +130,13 @@ class LoadedPolicy:
     def varying_attributes(self) -> list[str]:
         """The numbers and arrays that differ between new instances. It needs `fitted_to`.
 
-        A small number that comes from the `seed` argument is often the same twice, so a class that
-        has that argument is built more often.
+        A small number that is drawn at random is often the same twice, so a class that may draw
+        is built more often.
         """
-        takes_seed = "seed" in inspect.signature(self.kind.__init__).parameters  # type: ignore[misc]
-        seeds = np.random.default_rng(0).integers(2**32, size=_SEEDS_TO_TRY if takes_seed else 2)
-        first, *others = (_numbers(self._make(seed)) for seed in seeds.tolist())
+        example = self._make(seed=0)
+        first = _numbers(example)
+        seeds = range(1, _SEEDS_TO_TRY if _may_draw_when_built(example) else 2)
+        others = [_numbers(self._make(seed)) for seed in seeds]
         return [name for name in first if any(each.get(name) != first[name] for each in others)]
 
     def _make(self, seed: int) -> Any:
@@ -199,6 +200,17 @@ def _main_code(policy: Any) -> CodeType | None:
     else:
         function = deciding_method(_class_of(policy))
     return getattr(function, "__code__", None)
+
+
+def _may_draw_when_built(policy: Any) -> bool:
+    """Whether an instance holds a generator, or its constructor names one."""
+    if find_held(policy, is_generator):
+        return True
+    for cls in type(policy).__mro__:
+        code = getattr(vars(cls).get("__init__"), "__code__", None)
+        if code and not {"random", "default_rng", "stream"}.isdisjoint(code.co_names):
+            return True
+    return False
 
 
 def _numbers(policy: Any) -> dict[str, Any]:

@@ -1,8 +1,13 @@
 """What to write in place of the things that stay out of compiled code."""
 
+import random
 from collections import deque
 from collections.abc import Mapping
 from typing import Any, NamedTuple
+
+import numpy as np
+
+from mabnet_env.policy.memory import numeric_array
 
 _SIMPLIFY = "Fix the line, or write it with simpler NumPy and loops."
 _ARRAY_OF_FIXED_SIZE = (
@@ -10,6 +15,7 @@ _ARRAY_OF_FIXED_SIZE = (
     "`self.recent = np.zeros(100)` and `self.t = 0` in __init__, and then write "
     "`self.recent[self.t % 100] = value` and `self.t += 1`."
 )
+_MASK_OF_ARMS = "For a set of arms, keep an array of booleans: `np.ones(n_arms, dtype=bool)`."
 _FROM_N_ARMS = (
     "Give it its starting value in __init__: a number such as -1, or an array. "
     "`def __init__(self, n_arms)` is given the number of arms, for `self.sums = np.zeros(n_arms)`."
@@ -39,6 +45,9 @@ def about_function(name: str, function: Any) -> Advice:
     if function is super:
         way_out = "Put the shared code in a method of another name, and call it on self."
         return Advice("super() does not compile", way_out)
+    if function is np.random.default_rng:
+        way_out = "Take an `rng` argument, or make the generator in __init__."
+        return Advice("a generator cannot be made in compiled code", way_out)
     modules = [name, getattr(function, "__module__", None) or "", type(function).__module__]
     for module in modules:
         library = _INSTEAD_OF_LIBRARIES.get(module.partition(".")[0])
@@ -59,20 +68,31 @@ def about_value(name: str, value: Any, is_global: bool) -> Advice:
     if callable(value):
         return about_function(name, value)
     reason = f"{name} is {_kind_of(value)}, which compiled code cannot hold"
+    if isinstance(value, random.Random | np.random.RandomState):
+        return Advice(reason, "Use a NumPy generator: `self.rng = np.random.default_rng(seed)`.")
     if is_global:
         return Advice(reason, "Make it a tuple, an array, or a parameter of the policy.")
-    if isinstance(value, deque | list):
+    if isinstance(value, deque):
         return Advice(reason, _ARRAY_OF_FIXED_SIZE)
-    if isinstance(value, Mapping | set):
+    if isinstance(value, set):
+        return Advice(reason, _MASK_OF_ARMS)
+    if isinstance(value, Mapping):
         way_out = "Use an attribute for each name, or an array with an entry for each arm. "
         return Advice(reason, way_out + "`def __init__(self, n_arms)` is given their number.")
+    if isinstance(value, list | tuple):
+        way_out = "Keep each of their numbers in an array of its own, with an entry for each item."
+        return Advice(reason, way_out)
     return Advice(reason, "Keep its numbers and arrays as attributes of the policy itself.")
 
 
 def about_starting_value(name: str, value: Any) -> Advice:
     """For an attribute that `act` assigns to, but that does not start as a number or an array."""
     if value is None:
-        return Advice(f"{name} starts as None, and cannot become something else", _FROM_N_ARMS)
+        way_out = (
+            f"{_FROM_N_ARMS} Then change each test of `{name} is None` too: move a first set-up "
+            f"into __init__, or test `{name} == -1`."
+        )
+        return Advice(f"{name} starts as None, and cannot become something else", way_out)
     if isinstance(value, str):
         way_out = "Keep a number or a boolean in its place, as in `self.is_exploring = True`."
         return Advice(f"{name} is text, which cannot change in compiled code", way_out)
@@ -84,8 +104,8 @@ def about_no_starting_value(name: str) -> Advice:
 
 
 def about_growing(name: str) -> Advice:
-    reason = f"{name} changes its length, but keeps its size from round to round in compiled code"
-    return Advice(reason, f"{_ARRAY_OF_FIXED_SIZE} For a set of arms, keep an array of booleans.")
+    reason = f"{name} changes its length, but in compiled code it must keep its size"
+    return Advice(reason, f"{_ARRAY_OF_FIXED_SIZE} {_MASK_OF_ARMS}")
 
 
 def about_one_array(name: str, other: str) -> Advice:
@@ -109,7 +129,7 @@ def about_lost_fraction() -> Advice:
 
 def _kind_of(value: Any) -> str:
     if isinstance(value, list):
-        return "a list"
+        return "a list of objects" if value and numeric_array(value) is None else "a list"
     if isinstance(value, Mapping):
         return "a dict"
     if isinstance(value, deque | set):

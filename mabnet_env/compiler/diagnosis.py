@@ -34,7 +34,8 @@ _ADVICE_BY_NUMBAS_WORDS = {
         "it does not take the arguments that it is called with", "Check its `def` line."
     ),
     "yield in a closure|may escape|make_function": Advice(
-        "an inner function is handed on or yields", "Define it outside, or write a loop."
+        "a lambda or an inner function is passed to another function, or uses `yield`",
+        "Write a loop in its place.",
     ),
     "context manager|'with'": Advice("`with` does not compile, except for np.errstate"),
     "Exception matching|Exception object": Advice("`except` does not compile", "Test with `if`."),

@@ -108,6 +108,10 @@ class Body:
         callee = self.add_global(statement, function)
         return self.add_before(statement, ir.Expr.call(callee, list(arguments), (), statement.loc))
 
+    def remove(self, statement: Any) -> None:
+        block, position = self.place_of(statement)
+        del block.body[position]
+
     def pass_through(self, assignment: Any, function: Any, *arguments: Any) -> None:
         """Turn `x = value` into `x = function(value, *arguments)`."""
         value = self.add_before(assignment, assignment.value)

@@ -4,7 +4,8 @@ Observations are float32. When one meets a Python number, NumPy rounds that numb
 and so 3 wins in 5 equal 0.6. numba widens the float32 instead, and finds 0.60000002 > 0.6.
 
 numba's types do not tell a Python float from a `np.float64`, which NumPy does not round. This file
-therefore follows each variable to find what it would be in NumPy.
+therefore follows each variable to find what it would be in NumPy. That also shows where a NumPy
+integer widens a float32, which numba overlooks in arrays.
 """
 
 import math
@@ -21,7 +22,7 @@ from mabnet_env.compiler.numba_internals.body import UNKNOWN, Body, is_step, ste
 from mabnet_env.compiler.numba_internals.fields import Attributes, Entries
 from mabnet_env.compiler.numba_internals.views import RngType, StreamType
 from mabnet_env.compiler.policy_code import PolicyCode
-from mabnet_env.compiler.stand_ins.arithmetic import as_float32
+from mabnet_env.compiler.stand_ins.arithmetic import as_float32, as_float64
 from mabnet_env.compiler.stand_ins.sequences import NUMBER
 
 
@@ -67,15 +68,36 @@ class Comparisons:
             return True
         widths = _Widths(body, self._code, self._returned)
         self._returned[body.function.__code__] = widths.returned()
-        is_changed = False
-        for statement in body.statements():
-            step = step_of(statement)
-            is_comparison = is_step(step, "binop") and step.fn in _COMPARISONS
-            if is_comparison and _is_rounded(body, widths, step):
-                step.lhs = _as_float32(body, statement, step.lhs)
-                step.rhs = _as_float32(body, statement, step.rhs)
-                is_changed = True
-        return is_changed
+        return _widen_beside_integers(body, widths) or _round_comparisons(body, widths)
+
+
+def _round_comparisons(body: Body, widths: "_Widths") -> bool:
+    is_changed = False
+    for statement in body.statements():
+        step = step_of(statement)
+        is_comparison = is_step(step, "binop") and step.fn in _COMPARISONS
+        if is_comparison and _is_rounded(body, widths, step):
+            step.lhs = _as_float32(body, statement, step.lhs)
+            step.rhs = _as_float32(body, statement, step.rhs)
+            is_changed = True
+    return is_changed
+
+
+def _widen_beside_integers(body: Body, widths: "_Widths") -> bool:
+    """numba would leave `means * counts.astype(int)` in float32."""
+    is_changed = False
+    for statement in body.statements():
+        step = step_of(statement)
+        if not is_step(step, "binop"):
+            continue
+        is_narrow = _number_type(body.type_of(statement.target)) == types.float32
+        sides = (step.lhs, step.rhs)
+        integers = [side for side in sides if _number_type(body.type_of(side)) == types.int64]
+        if is_narrow and any(widths[side] == _FLOAT64 for side in integers):
+            step.lhs = _as_float64(body, statement, step.lhs)
+            step.rhs = _as_float64(body, statement, step.rhs)
+            is_changed = True
+    return is_changed
 
 
 def _widen_python_floats(body: Body) -> bool:
@@ -125,6 +147,12 @@ def _as_float32(body: Body, statement: Any, variable: Any) -> Any:
         return variable
     is_array = isinstance(body.type_of(variable), types.Array)
     return body.add_call(statement, as_float32 if is_array else np.float32, variable)
+
+
+def _as_float64(body: Body, statement: Any, variable: Any) -> Any:
+    if _number_type(body.type_of(variable)) != types.float32:
+        return variable
+    return body.add_call(statement, as_float64, variable)
 
 
 class _Widths:

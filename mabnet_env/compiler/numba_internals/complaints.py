@@ -143,7 +143,9 @@ def _name_of(body: Body, variable: Any) -> str:
     value = body.definition(variable)
     if isinstance(value, ir.Global | ir.FreeVar | ir.Arg):
         return str(value.name)
-    if not is_step(value, "getattr"):
-        name = str(variable.unversioned_name)
-        return name if name.isidentifier() else "..."
-    return f"{_name_of(body, value.value)}.{value.attr}".replace("....", ".")
+    if is_step(value, "getattr"):
+        return f"{_name_of(body, value.value)}.{value.attr}"
+    if is_step(value, "getitem", "static_getitem"):
+        return f"{_name_of(body, value.value)}[...]"
+    name = str(variable.unversioned_name)
+    return name if name.isidentifier() else "(...)"

@@ -8,10 +8,12 @@ import numpy as np
 from numba import types
 from numba.core import cgutils, ir
 from numba.core.compiler_machinery import register_pass
+from numba.core.errors import NumbaError
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
-from mabnet_env.compiler.diagnosis import refusal
+from mabnet_env.compiler.advice import Advice
+from mabnet_env.compiler.diagnosis import CompileError, Complaint, refusal
 
 _TURNS_BETWEEN_POLLS = 2**20
 
@@ -38,7 +40,12 @@ class _GuardedLower(Lower):
 
     def lower_inst(self, inst: Any) -> Any:
         self._guard(inst.value if isinstance(inst, ir.Assign) else inst)
-        return super().lower_inst(inst)
+        try:
+            return super().lower_inst(inst)
+        except (NotImplementedError, NumbaError) as error:
+            function = self.func_ir.func_id.func
+            advice = Advice("this line does not compile")
+            raise Complaint(CompileError(function, inst.loc.line, *advice)) from error
 
     def _guard(self, step: Any) -> None:
         kind = step.op if isinstance(step, ir.Expr) else type(step).__name__

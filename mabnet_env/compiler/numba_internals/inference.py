@@ -1,6 +1,7 @@
 """Finds the types in a user's function, and rewrites the function until that succeeds.
 
-1. numba tries. If it refuses some statements, `repairs.py` rewrites them, and numba tries again.
+1. numba tries. If it refuses some statements, `branches.py` drops those that can never run,
+   `repairs.py` rewrites the others, and numba tries again.
    A statement that cannot be repaired is put into words by `complaints.py`.
 2. Some statements get types, but would not do what they do in Python. `writes.py` and
    `comparisons.py` correct those, and numba tries again.
@@ -15,6 +16,7 @@ from numba.core.typeinfer import TypeInferer
 
 from mabnet_env.compiler.attributes import NeedsOwnAttributes
 from mabnet_env.compiler.numba_internals.body import Body, is_step, step_of
+from mabnet_env.compiler.numba_internals.branches import drop_impossible_branches
 from mabnet_env.compiler.numba_internals.comparisons import Comparisons
 from mabnet_env.compiler.numba_internals.complaints import complaint
 from mabnet_env.compiler.numba_internals.repairs import needs_repair_all_the_same, repair
@@ -62,6 +64,8 @@ def _correct(body: Body, code: PolicyCode, comparisons: Comparisons) -> bool:
 
 def _repair_or_complain(state: Any, body: Body, code: PolicyCode, error: Exception) -> None:
     refused = _survey(state, body)
+    if drop_impossible_branches(body, state.args):
+        return
     Writes(body, code).claim_arrays()
     has_failed = {id(statement) for statement, _ in refused}
     is_repaired = False

@@ -16,8 +16,9 @@ from mabnet_env.compiler.functions import is_ours
 from mabnet_env.compiler.numba_internals.comparisons import Comparisons
 from mabnet_env.compiler.numba_internals.guards import GuardedLowering
 from mabnet_env.compiler.numba_internals.inference import RepairingInference
-from mabnet_env.compiler.numba_internals.unfolding import Unfolding
+from mabnet_env.compiler.numba_internals.unfolding import KeepingLists, Unfolding
 from mabnet_env.compiler.policy_code import PolicyCode
+from mabnet_env.core.bytecode import nested_code
 from mabnet_env.core.pipelines import InliningCompiler
 
 # Numbers follow NumPy's rules. Unlike a kernel, a policy may allocate arrays, which needs `_nrt`.
@@ -35,11 +36,18 @@ def helper_options(code: PolicyCode, failures: list[Failure]) -> dict[str, Any]:
 
     class PolicyCompiler(InliningCompiler):
         def define_pipelines(self) -> list[Any]:
+            """numba tries each of them in turn."""
             (pipeline,) = super().define_pipelines()
-            if not is_ours(self.state.func_id.func):
-                self.state.update(for_our_passes)
-                _add_our_passes(pipeline)
-            return [pipeline]
+            function = self.state.func_id.func
+            if is_ours(function):
+                return [pipeline]
+            self.state.update(for_our_passes)
+            _add_our_passes(pipeline, [Unfolding])
+            if not any("array" in each.co_names for each in nested_code(function.__code__)):
+                return [pipeline]
+            (second_try,) = super().define_pipelines()
+            _add_our_passes(second_try, [Unfolding, KeepingLists])
+            return [pipeline, second_try]
 
         def compile_extra(self, function: FunctionType) -> Any:
             try:
@@ -77,8 +85,9 @@ def address_of(compiled: Any) -> int:
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
 
 
-def _add_our_passes(pipeline: Any) -> None:
+def _add_our_passes(pipeline: Any, first_passes: list[Any]) -> None:
     ours = {NopythonTypeInference: RepairingInference, NativeLowering: GuardedLowering}
     pipeline.passes = [(ours.get(step, step), description) for step, description in pipeline.passes]
-    pipeline.add_pass_after(Unfolding, IRProcessing)
+    for step in reversed(first_passes):
+        pipeline.add_pass_after(step, IRProcessing)
     pipeline.finalize()

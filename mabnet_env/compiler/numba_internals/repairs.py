@@ -14,7 +14,13 @@ from mabnet_env.compiler.functions import is_from_numpy
 from mabnet_env.compiler.numba_internals.body import UNKNOWN, Body, arguments_of, is_step, step_of
 from mabnet_env.compiler.numba_internals.views import RngType
 from mabnet_env.compiler.stand_ins import FUNCTIONS, METHODS
-from mabnet_env.compiler.stand_ins.arithmetic import as_float64, product, written_where
+from mabnet_env.compiler.stand_ins.arithmetic import (
+    as_float64,
+    get_masked,
+    product,
+    set_masked,
+    written_where,
+)
 from mabnet_env.compiler.stand_ins.joining import JOINERS
 from mabnet_env.compiler.stand_ins.sequences import (
     NUMBER,
@@ -38,6 +44,8 @@ def repair(body: Body, statement: Any) -> bool:
     if is_step(step, "static_getitem") and isinstance(step.index, list):
         statement.value = ir.Expr.getitem(step.value, step.index_var, step.loc)
         return True
+    if _has_a_table_as_mask(body, step):
+        return _go_through_the_mask(body, statement)
     if is_step(step, "getitem") or isinstance(step, ir.SetItem):
         return _index_with_an_array(body, statement)
     if is_step(step, "phi"):
@@ -46,10 +54,10 @@ def repair(body: Body, statement: Any) -> bool:
 
 
 def needs_repair_all_the_same(body: Body, statement: Any) -> bool:
-    """numba finds types for `out=` of a ufunc and `axis=` of `np.average`, but fails later."""
+    """Whether it is one of the statements that numba finds types for, but fails on later."""
     step = step_of(statement)
     if not is_step(step, "call"):
-        return False
+        return _has_a_table_as_mask(body, step)
     function = body.constant(step.func)
     keywords = dict(step.kws)
     if function is np.average:
@@ -195,6 +203,24 @@ def _index_with_an_array(body: Body, statement: Any) -> bool:
     if not isinstance(body.type_of(step.index), types.List):
         return False
     step.index = body.add_call(statement, as_array, step.index)
+    return True
+
+
+def _has_a_table_as_mask(body: Body, step: Any) -> bool:
+    if not (is_step(step, "getitem") or isinstance(step, ir.SetItem)):
+        return False
+    index = body.type_of(step.index)
+    return isinstance(index, types.Array) and index.dtype == types.boolean and index.ndim > 1
+
+
+def _go_through_the_mask(body: Body, statement: Any) -> bool:
+    """`x[x > 1] = 0`, where x has several axes."""
+    step = step_of(statement)
+    if isinstance(step, ir.SetItem):
+        body.add_call(statement, set_masked, step.target, step.index, step.value)
+        body.remove(statement)
+    else:
+        statement.value = body.add_call(statement, get_masked, step.value, step.index)
     return True
 
 

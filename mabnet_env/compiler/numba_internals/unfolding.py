@@ -1,8 +1,7 @@
 """Writes out the forms of Python that numba cannot read, before it looks for types.
 
 - A generator expression, as in `sum(x for x in values)`, becomes a loop that fills a list.
-- `max`, `min` or `sorted` with a `key=` becomes a loop that lists the keys, and a stand-in.
-- `np.array` of a comprehension becomes a call to its stand-in.
+- `max`, `min`, `sorted` or `.sort` with a `key=` becomes a list of the keys, and a stand-in.
 - `with np.errstate(...)` is dropped, since compiled code gives no warnings anyway.
 """
 
@@ -16,7 +15,7 @@ from numba.core.inline_closurecall import InlineClosureCallPass, inline_closure_
 from numba.core.ir_utils import merge_adjacent_blocks, next_label, remove_dels, rename_labels
 
 from mabnet_env.compiler.numba_internals.body import Body, is_step, step_of
-from mabnet_env.compiler.stand_ins.sequences import WITH_KEYS, array, first, first_or
+from mabnet_env.compiler.stand_ins.sequences import WITH_KEYS, array, first, first_or, sort_in_place
 
 _MOST_INLINED = 200  # An inner function that calls itself would go on for ever.
 
@@ -37,12 +36,36 @@ class Unfolding(FunctionPass):
             if not _unfold_one_call(body):
                 break
             is_changed = True
-        is_changed |= _convert_filled_lists(body)
         if is_changed:
             merge_adjacent_blocks(state.func_ir.blocks)
             state.func_ir.blocks = rename_labels(state.func_ir.blocks)
             body.tidy()
         return is_changed
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class KeepingLists(FunctionPass):
+    """A pass for a second try, which has `np.array([... for ...])` call its stand-in.
+
+    On the first try numba fills the array without a list. That is quicker, but takes only numbers.
+    """
+
+    _name = "mabnet_keeping_lists"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        body = Body(state.func_ir)
+        for statement in body.statements():
+            call = step_of(statement)
+            if is_step(call, "call") and call.args and body.constant(call.func) is np.array:
+                listed = body.definition(call.args[0])
+                if is_step(listed, "cast"):  # A comprehension returns its list in this way.
+                    listed = body.definition(listed.value)
+                if is_step(listed, "build_list") and not listed.items:
+                    call.func = body.add_global(statement, array, "np.array")
+        return True
 
 
 def _drop_errstate(body: Body) -> bool:
@@ -53,26 +76,10 @@ def _drop_errstate(body: Body) -> bool:
         return False
     for statement in body.statements():
         if isinstance(statement, ir.EnterWith | ir.PopBlock):
-            block, position = body.place_of(statement)
-            del block.body[position]
+            body.remove(statement)
         elif any(step_of(statement) is call for call in calls):
             statement.value = ir.Const(None, statement.loc)
     return True
-
-
-def _convert_filled_lists(body: Body) -> bool:
-    """numba would turn `np.array([... for ...])` into a loop that works only for numbers."""
-    is_changed = False
-    for statement in body.statements():
-        call = step_of(statement)
-        if is_step(call, "call") and call.args and body.constant(call.func) is np.array:
-            listed = body.definition(call.args[0])
-            if is_step(listed, "cast"):  # A comprehension returns its list in this way.
-                listed = body.definition(listed.value)
-            if is_step(listed, "build_list") and not listed.items:
-                call.func = body.add_global(statement, array, "np.array")
-                is_changed = True
-    return is_changed
 
 
 def _unfold_one_call(body: Body) -> bool:
@@ -175,9 +182,12 @@ def _stop_early(body: Body, append: Any, item: Any, consumed_by: Any, after_loop
 
 
 def _has_key(body: Body, call: Any) -> bool:
+    if "key" not in dict(call.kws):
+        return False
+    if method := body.method_of(call):
+        return method.attr == "sort" and not call.args
     function = body.constant(call.func)
-    takes_a_key = any(function is each for each in WITH_KEYS)
-    return takes_a_key and len(call.args) == 1 and "key" in dict(call.kws)
+    return len(call.args) == 1 and any(function is each for each in WITH_KEYS)
 
 
 def _keys_of(items: Any, key: Any) -> list[Any]:
@@ -190,13 +200,18 @@ def _keys_of(items: Any, key: Any) -> list[Any]:
 def _unfold_key(body: Body, statement: Any) -> None:
     """Turn `max(items, key=f)` into `first_largest(list(items), [f(item) for item in items])`."""
     call = statement.value
-    function = body.constant(call.func)
+    if method := body.method_of(call):
+        items = method.value
+        stand_in = body.add_global(statement, sort_in_place, "sort")
+    else:
+        items = body.add_call(statement, list, call.args[0])
+        function = body.constant(call.func)
+        stand_in = body.add_global(statement, WITH_KEYS[function], function.__name__)
     keywords = dict(call.kws)
-    items = body.add_call(statement, list, call.args[0])
     keys = body.add_call(statement, _keys_of, items, keywords.pop("key"))
     block, position = body.place_of(statement)
     keys_statement = block.body[position - 1]
-    call.func = body.add_global(statement, WITH_KEYS[function], function.__name__)
+    call.func = stand_in
     call.args = [items, keys]
     call.kws = list(keywords.items())
     for inner in _inline(body, keys_statement, _keys_of):

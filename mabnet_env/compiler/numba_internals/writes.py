@@ -24,6 +24,7 @@ from mabnet_env.compiler.stand_ins.sequences import (
     converted_like,
     dtype_of,
     is_array_like,
+    sort_in_place,
 )
 from mabnet_env.compiler.type_names import described
 
@@ -81,6 +82,8 @@ class Writes:
         method = self._body.method_of(step)
         if "out" in dict(step.kws):
             return [dict(step.kws)["out"]]
+        if function is sort_in_place:
+            return [step.args[0]]
         if isinstance(function, np.ufunc):
             return list(step.args[function.nin :])
         if method and method.attr in _CHANGE_THEIR_ARRAY:

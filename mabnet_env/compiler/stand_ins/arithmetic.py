@@ -91,6 +91,28 @@ def add_at(totals: np.ndarray, positions: Any, values: Any) -> None:
         totals[place] += amounts[number]
 
 
+@jitted
+def get_masked(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    if mask.shape != values.shape:
+        raise IndexError("a mask does not have the shape of its array")
+    return values.flatten()[mask.flatten()]
+
+
+@jitted
+def set_masked(values: np.ndarray, mask: np.ndarray, new: Any) -> None:
+    """`values[mask] = new`, where `new` is one number, or one for each place that is chosen."""
+    if mask.shape != values.shape:
+        raise IndexError("a mask does not have the shape of its array")
+    numbers = as_array(new).flatten()
+    if len(numbers) not in (1, mask.sum()):
+        raise ValueError("the mask does not choose as many places as there are numbers")
+    used = 0
+    for place in np.ndindex(values.shape):
+        if mask[place]:
+            values[place] = numbers[used % len(numbers)]
+            used += 1
+
+
 @by_types
 def written_where(results: Any, out: Any, where: Any) -> Any:
     """What `out=` and `where=` do to the results of a function such as `np.divide`."""

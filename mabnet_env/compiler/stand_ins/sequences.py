@@ -204,5 +204,11 @@ def in_order(items: list[Any], keys: list[Any], reverse: bool = False) -> list[A
     return [items[position] for position in order]
 
 
+@jitted
+def sort_in_place(items: Any, keys: list[Any], reverse: bool = False) -> None:
+    for position, item in enumerate(in_order(items, keys, reverse)):
+        items[position] = item
+
+
 # These functions take a `key=`. Each stand-in is given the items and their keys.
 WITH_KEYS = {max: first_largest, min: first_smallest, sorted: in_order}

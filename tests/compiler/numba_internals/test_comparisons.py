@@ -28,6 +28,7 @@ def test_a_python_number_is_rounded_and_a_numpy_one_is_not():
             (x[0] * 2 > 1.2, x[0] * 5 <= 3, 1 - x[0] < 0.4, best > 0.6, is_above(x[0], 0.6)),
             (x[0] > NUMPYS_LEVEL, x[0] > np.full(1, 0.6)[0], x.astype(np.float64)[0] > 0.6),
             (float(x[0]) > 0.6, as_python(x[0]) > 0.6, x[0].item() > 0.6),
+            (x * np.arange(5))[3] > 0.6,
             x >= 0.7,
             table * 2 <= 1.2,
         )

@@ -10,7 +10,9 @@ from tests.compiler.one_function import assert_agrees
 def test_dtypes_lists_and_keywords():
     def everyday(x, table, rng):
         chosen = x if rng.random() < 0.5 else x + np.ones(5)
+        table[table > 0.5] = 0
         return (
+            table[table < 0.3],
             x.astype(int),
             x.astype(bool),
             np.zeros([2, 3]),

@@ -20,7 +20,10 @@ def test_generator_expressions_stop_where_python_does():
 def test_keys_break_ties_as_python_does():
     def choose(x, table, rng):
         by_arm = {arm: x[arm] for arm in range(5)}
+        order = [3, 1, 2, 0]
+        order.sort(key=lambda arm: x[arm])
         return (
+            order,
             max(range(5), key=lambda arm: x[arm]),
             min(range(5), key=lambda arm: (x[arm], -arm)),
             max(by_arm, key=by_arm.get),
