@@ -1,6 +1,7 @@
 """Answers a guess at a command, at a flag, or at what may stand without a flag."""
 
 import argparse
+import itertools
 import os
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -128,8 +129,17 @@ def unknown_command(argv: Sequence[str], commands: Collection[str]) -> MabnetErr
     if word.startswith("-") or word.endswith(".toml"):
         return MabnetError(f"a command must come first; write {_line(['run', *argv])}")
     if meant := meaning_of(word, COMMANDS):
+        if meant == "run":
+            rest = _with_policy_flags(rest)
         return MabnetError(f"unknown command {show(word)}; write {_line([meant, *rest])}")
     return unknown("command", word, commands)
+
+
+def _with_policy_flags(words: list[str]) -> list[str]:
+    """The words, with --policy before each of those at the start that is a policy's name."""
+    names = list(itertools.takewhile(lambda word: word in registered(), words))
+    flagged = [part for name in names for part in ("--policy", name)]
+    return flagged + words[len(names) :]
 
 
 def flag_for(word: str) -> str | None:

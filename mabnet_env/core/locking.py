@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.errors import MabnetError, warn
 
 _PATIENCE = 2  # Seconds. The processes of a command that was just killed need a moment to end.
+_SUFFIXES_OF_FILES = (".csv", ".html", ".json", ".npz", ".pdf", ".pkl", ".png", ".xlsx", ".zip")
 
 
 @contextmanager
@@ -16,6 +17,8 @@ def locked(folder: Path) -> Iterator[None]:
 
     if folder.exists() and not folder.is_dir():
         raise MabnetError(f"{folder} is a file, and results need a folder")
+    if folder.suffix.lower() in _SUFFIXES_OF_FILES and not folder.exists():
+        warn(f"{folder} is made as a folder, not as a file, because results are several files")
     folder.mkdir(parents=True, exist_ok=True)
     file = folder / ".mabnet.lock"
     lock = filelock.FileLock(file, timeout=_PATIENCE)

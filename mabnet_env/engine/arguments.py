@@ -61,7 +61,8 @@ class Arguments(Dialect):
         if isinstance(extra, ParallelEnv | AECEnv | gymnasium.Env):
             raise MabnetError(f"{self._name} takes no env; {_ELSEWHERE['an environment']}")
         if self._by_position == ["policies"] and (isinstance(extra, str) or callable(extra)):
-            listed = as_literal(by_position)
+            names = [getattr(each, "__name__", None) or as_literal(each) for each in by_position]
+            listed = f"[{', '.join(names)}]"
             raise MabnetError(f"the policies go in one list, as in {self._name}({listed})")
         example = 'graph="cycle(n=5)"' if "graph" in self.known else "seed=0"
         raise MabnetError(f"{self._name} needs a name before {show(extra)}, as in {example}")

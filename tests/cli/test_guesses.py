@@ -64,6 +64,7 @@ def test_what_every_word_is_answered_with_works():
         ("compare --graph 'cycle(n=4)'", "write mabnet run --graph 'cycle(n=4)'"),
         ("--policy ucb1", "write mabnet run --policy ucb1"),
         ("help run", "write mabnet run --help"),
+        ("compare ucb1 klucb", "write mabnet run --policy ucb1 --policy klucb"),
     ],
 )
 def test_the_answer_is_one_line_with_their_values(line, ending, mabnet):
