@@ -119,6 +119,8 @@ def write_loop(code: PolicyCode, shape: LoopShape, linker: Linker) -> FunctionTy
     writer = _LoopWriter(code, shape, linker)
     exec(compile(writer.source(), __file__, "exec"), writer.globals)
     loop: FunctionType = writer.globals["decide"]
+    # To cache it, numba reads the lines of this file at which it claims to be. They must be code.
+    loop.__code__ = loop.__code__.replace(co_firstlineno=write_loop.__code__.co_firstlineno)
     return loop
 
 

@@ -57,8 +57,8 @@ def _correct(body: Body, code: PolicyCode, comparisons: Comparisons) -> bool:
     if Writes(body, code).correct():
         return True
     for statement in body.statements():
-        if needs_repair_all_the_same(body, statement):
-            return repair(body, statement)
+        if needs_repair_all_the_same(body, statement) and repair(body, statement):
+            return True
     return comparisons.correct(body)
 
 

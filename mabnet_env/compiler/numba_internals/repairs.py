@@ -62,7 +62,8 @@ def needs_repair_all_the_same(body: Body, statement: Any) -> bool:
     keywords = dict(step.kws)
     if function is np.average:
         return len(step.args) > 1 or "axis" in keywords
-    return isinstance(function, np.ufunc) and "out" in keywords
+    is_ufunc_with_out = isinstance(function, np.ufunc) and "out" in keywords
+    return is_ufunc_with_out or "keepdims" in keywords
 
 
 def _replace_argument(call: Any, old: Any, new: Any) -> None:
