@@ -56,16 +56,19 @@ class KeepingLists(FunctionPass):
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
+        state.status.fail_reason = None  # numba would otherwise raise it even after a success.
         body = Body(state.func_ir)
         for statement in body.statements():
             call = step_of(statement)
             if is_step(call, "call") and call.args and body.constant(call.func) is np.array:
-                listed = body.definition(call.args[0])
-                if is_step(listed, "cast"):  # A comprehension returns its list in this way.
-                    listed = body.definition(listed.value)
-                if is_step(listed, "build_list") and not listed.items:
+                if not _is_written_out(body.definition(call.args[0])):
                     call.func = body.add_global(statement, array, "np.array")
         return True
+
+
+def _is_written_out(value: Any) -> bool:
+    """Whether it is a list such as `[a, b]`."""
+    return is_step(value, "build_list") and bool(value.items)
 
 
 def _drop_errstate(body: Body) -> bool:

@@ -1,5 +1,7 @@
 """Generator expressions and `key=`, against Python itself."""
 
+import numpy as np
+
 from tests.compiler.one_function import assert_agrees
 
 
@@ -15,6 +17,10 @@ def test_generator_expressions_stop_where_python_does():
         )
 
     assert_agrees(consume, seeds=20)
+
+
+def test_an_array_from_a_comprehension_of_arrays():
+    assert_agrees(lambda x, table, rng: np.array([row for row in table]))  # noqa: C416
 
 
 def test_keys_break_ties_as_python_does():
