@@ -75,7 +75,8 @@ def _is_numpys(body: Body, call: Any) -> bool:
     """Whether it calls a function of NumPy, or a method of an array or of a generator."""
     if method := body.method_of(call):
         return isinstance(body.type_of(method.value), (types.Array, RngType, *NUMBER))
-    return is_from_numpy(body.constant(call.func))
+    function = body.constant(call.func)
+    return is_from_numpy(function) or function is FUNCTIONS[np.array]  # See `KeepingLists`.
 
 
 def _name_the_dtype(body: Body, statement: Any) -> bool:
