@@ -11,6 +11,7 @@ from mabnet_env.compiler.attributes import NotKept
 from mabnet_env.compiler.diagnosis import CompileError
 from mabnet_env.compiler.loop import LoopShape
 from mabnet_env.compiler.machine_code import machine_code
+from mabnet_env.compiler.members import set_all
 from mabnet_env.compiler.numba_internals.pipeline import address_of
 from mabnet_env.compiler.numba_internals.views import generator_addresses
 from mabnet_env.compiler.policy_code import PolicyCode
@@ -158,7 +159,7 @@ class CompiledBatch:
             if not code.is_method:
                 return code.function(observation, **arguments)
             instance = copy.copy(policy)
-            vars(instance).update(own)
+            set_all(instance, own)
             action = code.function(instance, observation, **arguments)
         if keeps_changes:
             code.own.write(self.records["attributes"], row, instance)

@@ -11,6 +11,7 @@ import numpy as np
 
 from mabnet_env.compiler.batch import CompiledBatch
 from mabnet_env.compiler.compiled_agents import CompiledAgents, warn_once_if_directed
+from mabnet_env.compiler.members import set_all
 from mabnet_env.compiler.policy_code import RNG_ARGUMENT, PolicyCode
 from mabnet_env.core.errors import MabnetError, PolicyError, show
 from mabnet_env.core.ownership import own_traceback
@@ -116,7 +117,7 @@ def _one_action(policy: Any, batch: CompiledBatch) -> Any:
     except Exception as error:
         raise _traced(policy, batch, error) from None
     if own.names:
-        vars(policy).update(own.read(batch.records["attributes"], 0))
+        set_all(policy, own.read(batch.records["attributes"], 0))
 
     call = batch.call
     if batch.code.may_send and call.status[HAD_MESSAGE]:

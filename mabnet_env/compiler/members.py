@@ -43,7 +43,8 @@ def arrays_among(shared: Mapping[str, Any], policy: Any) -> list[str]:
     names = []
     for name, value in shared.items():
         is_array = isinstance(value, list | np.ndarray) and numeric_array(value) is not None
-        if is_array and name in vars(policy):
+        is_slot = inspect.ismemberdescriptor(getattr(type(policy), name, None))
+        if is_array and (is_slot or name in vars(policy)):
             names.append(name)
     return names
 
@@ -56,6 +57,12 @@ def overlap(one: Any, other: Any) -> bool:
     if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
         return bool(np.shares_memory(one, other))
     return isinstance(one, list) and one is other
+
+
+def set_all(instance: Any, values: Mapping[str, Any]) -> None:
+    """Set attributes, even those of a frozen dataclass."""
+    for name, value in values.items():
+        object.__setattr__(instance, name, value)
 
 
 def getter_of(names: list[str]) -> Callable[[Any], tuple[Any, ...]]:

@@ -1,6 +1,7 @@
 """The attributes that a compiled policy changes are each agent's own."""
 
 import copy
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,23 @@ def test_in_a_loop_of_ones_own_the_attributes_can_be_read_and_reset():
         assert (fast.counts, fast.values) == (plain.counts, plain.values)
         observations, *_ = env.step(dict.fromkeys(env.agents, (arm + step) % 5))
     assert original.counts == [0] * 5
+
+
+@dataclass(slots=True)
+class Slotted:
+    t: int = 0
+    pulls: np.ndarray = field(default_factory=lambda: np.zeros(5))
+
+    def act(self, observation):
+        self.t += 1
+        self.pulls[self.t] += 1
+        return self.t
+
+
+def test_attributes_in_slots(seen):
+    fast = compiled(Slotted)()
+    assert [fast.act(seen), fast.act(seen)] == [1, 2]
+    assert fast.pulls.tolist() == [0, 1, 1, 0, 0]
 
 
 class Tally(IndexPolicy):

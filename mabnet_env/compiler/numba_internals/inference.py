@@ -1,10 +1,10 @@
 """Finds the types in a user's function, and rewrites the function until that succeeds.
 
-1. numba tries. If it refuses some statements, `branches.py` drops those that can never run,
-   `repairs.py` rewrites the others, and numba tries again.
-   A statement that cannot be repaired is put into words by `complaints.py`.
-2. Some statements get types, but would not do what they do in Python. `writes.py` and
-   `comparisons.py` correct those, and numba tries again.
+1. numba tries. If it refuses some statements, `branches.py` drops those that can never run, and
+   `repairs.py` rewrites the others. numba then tries again. A statement that cannot be repaired is
+   put into words by `complaints.py`.
+2. Some statements get types, but would not do what they do in Python. `held_lists.py`, `writes.py`
+   and `comparisons.py` correct those, and numba tries again.
 """
 
 from typing import Any
@@ -19,6 +19,7 @@ from mabnet_env.compiler.numba_internals.body import Body, is_step, step_of
 from mabnet_env.compiler.numba_internals.branches import drop_impossible_branches
 from mabnet_env.compiler.numba_internals.comparisons import Comparisons
 from mabnet_env.compiler.numba_internals.complaints import complaint
+from mabnet_env.compiler.numba_internals.held_lists import correct_list_operators
 from mabnet_env.compiler.numba_internals.repairs import needs_repair_all_the_same, repair
 from mabnet_env.compiler.numba_internals.writes import Writes
 from mabnet_env.compiler.policy_code import PolicyCode
@@ -54,7 +55,7 @@ class RepairingInference(NopythonTypeInference):
 
 def _correct(body: Body, code: PolicyCode, comparisons: Comparisons) -> bool:
     """Make one kind of correction to a function that has its types, and say if there was any."""
-    if Writes(body, code).correct():
+    if correct_list_operators(body, code) or Writes(body, code).correct():
         return True
     for statement in body.statements():
         if needs_repair_all_the_same(body, statement) and repair(body, statement):
@@ -64,7 +65,7 @@ def _correct(body: Body, code: PolicyCode, comparisons: Comparisons) -> bool:
 
 def _repair_or_complain(state: Any, body: Body, code: PolicyCode, error: Exception) -> None:
     refused = _survey(state, body)
-    if drop_impossible_branches(body, state.args):
+    if drop_impossible_branches(body, state.args) or correct_list_operators(body, code):
         return
     Writes(body, code).claim_arrays()
     has_failed = {id(statement) for statement, _ in refused}

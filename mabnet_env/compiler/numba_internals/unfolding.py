@@ -60,9 +60,9 @@ class KeepingLists(FunctionPass):
         body = Body(state.func_ir)
         for statement in body.statements():
             call = step_of(statement)
-            if is_step(call, "call") and call.args and body.constant(call.func) is np.array:
-                if not _is_written_out(body.definition(call.args[0])):
-                    call.func = body.add_global(statement, array, "np.array")
+            is_np_array = is_step(call, "call") and body.constant(call.func) is np.array
+            if is_np_array and call.args and not _is_written_out(body.definition(call.args[0])):
+                call.func = body.add_global(statement, array, "np.array")
         return True
 
 

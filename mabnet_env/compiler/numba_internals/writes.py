@@ -30,6 +30,7 @@ from mabnet_env.compiler.type_names import described
 
 _CHANGE_THEIR_ARRAY = ("fill", "sort", "put", "partition")  # Methods of an array.
 _CHANGE_THEIR_FIRST_ARGUMENT = (np.fill_diagonal, np.put, np.putmask, np.copyto, np.add.at)
+_GIVE_A_VIEW = (np.asarray, np.ravel, np.reshape, np.transpose)
 _TAKE_A_PART = ("getitem", "static_getitem", "getattr", "getiter", "iternext", "pair_first")
 
 
@@ -102,13 +103,13 @@ class Writes:
             return self._attributes_behind(value.value)
         if is_step(value, "inplace_binop"):
             return self._attributes_behind(value.lhs)
-        is_new = is_step(value, "binop", "unary") or self._is_from_a_library(value)
+        function = self._body.constant(value.func) if is_step(value, "call") else None
+        if any(function is each for each in _GIVE_A_VIEW) and value.args:
+            return self._attributes_behind(value.args[0])
+        is_new = is_step(value, "binop", "unary") or is_from_numpy(function)
         if is_new or isinstance(value, ir.Global | ir.FreeVar):
             return set()
         return {*self._code.may_be_own, *self._code.own.names}
-
-    def _is_from_a_library(self, value: Any) -> bool:
-        return is_step(value, "call") and is_from_numpy(self._body.constant(value.func))
 
     def _correct_assignment(self, statement: Any) -> bool:
         """`self.name = value`. The attribute keeps its axes, but its dtype may have to grow."""

@@ -20,7 +20,7 @@ class Writer:
         np.add(self.out, self.read_only, out=self.out)
         for row in self.by_row:
             row += 1
-        half = self.by_view[:2]
+        half = np.asarray(self.by_view)[:2]
         half[0] += 1
         return 0
 
