@@ -4,7 +4,7 @@ numba keeps each function's code in a "library". Left to itself, it copies into 
 functions that are called from there, optimises the lot, and makes machine code of it. A function
 that is called through three others is thus compiled four times. Here, instead:
 
-- A helper is only translated. It is optimised as a part of the kernel that it is copied into.
+- A helper gets no machine code. It is optimised as a part of the kernel that it is copied into.
 - A kernel is never copied. Another kernel calls the machine code that it already has.
 """
 
@@ -19,6 +19,7 @@ from llvmlite import binding as llvm
 from llvmlite import ir
 from numba.core.codegen import JITCodeLibrary, RuntimeLinker
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NopythonRewrites
 
 _ENVIRONMENT = "_ZN08NumbaEnv"  # How the name of a variable begins that numba sets from Python.
 _MOST_WORDS_TO_OPTIMISE = 300  # Only the compiled loop has more, and it is seldom called.
@@ -59,9 +60,6 @@ class _InlinedLibrary(JITCodeLibrary):
 
     _final_module: Any
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
     def _optimize_final_module(self) -> None:
         if self._is_called_back():
             super()._optimize_final_module()
@@ -85,6 +83,16 @@ class _InlinedLibrary(JITCodeLibrary):
         """Whether it is one of some functions that call each other. They need machine code."""
         variables = self._final_module.global_variables
         return any(each.name.startswith(RuntimeLinker.PREFIX) for each in variables)
+
+
+class _OutermostLibrary(_InlinedLibrary):
+    """Inlined code that is also optimised by itself, with all that it calls.
+
+    A loop that checks its indices needs two rounds of optimising to reach vector registers.
+    """
+
+    def _optimize_final_module(self) -> None:
+        JITCodeLibrary._optimize_final_module(self)
 
 
 class _KernelLibrary(JITCodeLibrary):
@@ -151,16 +159,29 @@ class _Compiler(Compiler):
 class InliningCompiler(_Compiler):
     """The `pipeline_class` of a policy's function, which only other compiled code calls."""
 
-    library_class = _InlinedLibrary
+    library_class: type = _InlinedLibrary
+
+    def treat_as_outermost(self) -> None:
+        """Have the function optimised before it is inlined. That suits one that calls the rest."""
+        self.library_class = _OutermostLibrary
 
 
 class HelperCompiler(_Compiler):
     """The `pipeline_class` of a helper."""
 
-    library_class = _HelperLibrary
+    library_class: type = _HelperLibrary
+
+    def define_pipelines(self) -> list[Any]:
+        """Leave out the search for expressions of whole arrays, which would need to allocate."""
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [
+            (step, name) for step, name in pipeline.passes if step is not NopythonRewrites
+        ]
+        pipeline.finalize()
+        return [pipeline]
 
 
-class KernelCompiler(_Compiler):
+class KernelCompiler(HelperCompiler):
     """The `pipeline_class` of a kernel."""
 
     library_class = _KernelLibrary

@@ -1,10 +1,10 @@
 """The paper's protocol."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mabnet_env.core.kernels import kernel, with_fixed_types
+from mabnet_env.core.kernels import helper, kernel, with_fixed_types
 from mabnet_env.core.lanes import (
     WIDTH,
     add,
@@ -73,36 +73,42 @@ class _ConsensusInputs(NamedTuple):
 @update_for(_ConsensusInputs)
 @kernel
 def _update_consensus(inputs: _ConsensusInputs, received: Received, next_message: Entries) -> None:
+    z, _ = received.pools
+    rows, n_arms = inputs.counts.shape
+    if z.shape[1] == WIDTH:  # The usual case, with less to work out for each row.
+        for row in range(rows):
+            _update_vector(inputs, received, next_message, row, np.int64(0))
+    else:
+        for row in range(rows):
+            for arm in range(0, n_arms, WIDTH):
+                _update_vector(inputs, received, next_message, row, arm)
+
+
+@helper
+def _update_vector(
+    inputs: _ConsensusInputs, received: Received, next_message: Entries, row: int, arm: Any
+) -> None:
+    """Update one agent, for as many arms from `arm` on as a vector holds."""
     offsets, senders, weights, own_weights = received.wiring
     z, m = received.pools
     next_z, next_m = next_message
     n_arms = inputs.counts.shape[1]
     width = z.shape[1]  # Rows may be padded beyond the number of arms.
 
-    def update_vector(row: int, arm: int) -> None:
-        """Update one agent, for as many arms from `arm` on as a vector holds."""
-        own_message = (received.first + row) * width + arm
-        mixed = scale(own_weights[row], load(z, own_message))
-        largest = load(m, own_message)
-        arc = offsets[row]
-        end = offsets[row + 1]
-        while arc < end:  # LLVM would unroll a `for`, which costs more than it saves here.
-            heard_message = senders[arc] * width + arm
-            mixed = add(mixed, scale(weights[arc], load(z, heard_message)))
-            largest = maximum(largest, load(m, heard_message))
-            arc += np.uint64(1)
-        mean_change = load_inside(inputs.mean_change, row * n_arms + arm)
-        store(next_z, row * width + arm, add(mixed, mean_change))
-        own_counts = load_inside(inputs.counts, row * n_arms + arm)
-        store(next_m, row * width + arm, maximum(largest, own_counts))
-
-    if width == WIDTH:  # The usual case, with less to work out for each row.
-        for row in range(len(next_z)):
-            update_vector(row, 0)
-    else:
-        for row in range(len(next_z)):
-            for arm in range(0, n_arms, WIDTH):
-                update_vector(row, arm)
+    own_message = (received.first + row) * width + arm
+    mixed = scale(own_weights[row], load(z, own_message))
+    largest = load(m, own_message)
+    arc = offsets[row]
+    end = offsets[row + 1]
+    while arc < end:  # LLVM would unroll a `for`, which costs more than it saves here.
+        heard_message = senders[arc] * width + arm
+        mixed = add(mixed, scale(weights[arc], load(z, heard_message)))
+        largest = maximum(largest, load(m, heard_message))
+        arc += np.uint64(1)
+    mean_change = load_inside(inputs.mean_change, row * n_arms + arm)
+    store(next_z, row * width + arm, add(mixed, mean_change))
+    own_counts = load_inside(inputs.counts, row * n_arms + arm)
+    store(next_m, row * width + arm, maximum(largest, own_counts))
 
 
 _update_from_python = with_fixed_types(_update_consensus)

@@ -50,6 +50,8 @@ def helper_options(code: PolicyCode, failures: list[Failure]) -> dict[str, Any]:
             return [pipeline, second_try]
 
         def compile_extra(self, function: FunctionType) -> Any:
+            if function.__code__ is code.function.__code__:
+                self.treat_as_outermost()
             try:
                 return super().compile_extra(function)
             except ForceLiteralArg:  # That only asks for another try.
