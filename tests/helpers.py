@@ -111,3 +111,8 @@ def heard_in(observations, graph):
 
 # The settings of a short episode, for the tests that use Stable-Baselines3.
 FOUR_AGENTS = {"graph": "gnp(n=4)", "max_cycles": 12, "shuffle_arms": True}
+
+
+def slow_among(cases, *slow):
+    """The cases as parameters of a test, with some of them marked as slow."""
+    return [pytest.param(case, marks=pytest.mark.slow) if case in slow else case for case in cases]

@@ -44,7 +44,7 @@ class LoadedPolicy:
         compile: Whether to compile it, if it is a plain per-agent policy.
 
     Attributes:
-        kind: The class of its instances.
+        kind: The class of its instances. It does not travel to workers, which may lack its module.
         takes_sizes: Whether the benchmark supplies any of its arguments.
         digests: Of every source and input file, so that an edit counts as a change.
         is_spec: Whether it was given as text, which its label then repeats.
@@ -84,7 +84,7 @@ class LoadedPolicy:
         """A copy whose instances are built for a scenario of these sizes."""
         if sizes not in self._fitted:
             fitted = copy.copy(self)
-            fitted.leading_term = self.leading_term  # Copying drops it, as pickling does.
+            vars(fitted).update(vars(self))  # Copying drops what does not travel to workers.
             fitted._sizes = sizes
             fitted._fitted = {}
             if self.takes_sizes:
@@ -154,7 +154,7 @@ class LoadedPolicy:
             ) from None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"leading_term": None}
+        return vars(self) | {"leading_term": None, "kind": None}
 
 
 def _class_of(policy: Any) -> type:

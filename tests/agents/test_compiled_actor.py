@@ -22,6 +22,7 @@ from tests.compiler.sample_policies import (
 from tests.helpers import assert_same_result
 
 
+@pytest.mark.slow
 def test_on_workers_and_in_a_mixed_team():
     team = [gambler, forgetful, "dec-ucb1", Sticky, gambler]
     fast = {each: compiled(each) for each in (gambler, forgetful, Sticky)}

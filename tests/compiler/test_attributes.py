@@ -84,6 +84,7 @@ def test_a_replay_shows_no_index_that_needs_the_past():
     assert all(snapshot.index is None for snapshot in replay.snapshots)
 
 
+@pytest.mark.slow
 def test_what_compiling_found_out_is_kept_on_disk():
     evaluate(compiled(DiscountedUCB), **SMALL)
     code = (

@@ -22,7 +22,7 @@ from tests.compiler.sample_policies import (
     optimist,
     talker,
 )
-from tests.helpers import assert_same_result
+from tests.helpers import assert_same_result, slow_among
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,8 @@ def test_compiling_changes_no_result(policy, setting):
 COINS = ROUGH | {"arms": "bernoulli(means=[0.6, 0.5, 0.7, 0.3])", "max_cycles": 150}
 
 
-@pytest.mark.parametrize("policy", COMPILE, ids=lambda policy: policy.__name__)
+# Each takes seconds to compile, so the quick run has a third of them.
+@pytest.mark.parametrize("policy", slow_among(COMPILE, *COMPILE[1::3], *COMPILE[2::3]))
 def test_ordinary_python_chooses_the_same_arms(policy):
     assert_same_result(evaluate(compiled(policy), **COINS), evaluate(policy, **COINS))
 

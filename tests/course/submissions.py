@@ -8,8 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-import pytest
-
 from mabnet_env.course.submissions import SKIPPED
 
 COURSE = Path(__file__).parents[2] / "examples" / "course"
@@ -168,11 +166,6 @@ def epsilon_greedy_on_global_draws(o):
 """
 
 QUICK = solution(4).replace("import matplotlib.pyplot as plt", "")  # It earns 4, 6 and 0.
-
-
-def slow_among(cases, *slow):
-    """The cases as parameters of a test, with some of them marked as slow."""
-    return [pytest.param(case, marks=pytest.mark.slow) if case in slow else case for case in cases]
 
 
 def names_in(source):

@@ -11,9 +11,17 @@ from nbclient import NotebookClient
 
 from mabnet_env.course import check, grade
 from mabnet_env.course.labs import LABS
-from tests.course.submissions import COURSE, RIGHT, WRONG, names_in, notebook, slow_among, solution
+from tests.course.submissions import COURSE, RIGHT, WRONG, names_in, notebook, solution
+from tests.helpers import slow_among
 
 TASKS = {task.name: task for lab in LABS.values() for task in lab}
+SLOW_TO_MARK = (
+    "too much doubt",
+    "is centralised",
+    "is deaf",
+    "never listens",
+    "counts messages, unread",
+)
 
 
 @pytest.mark.parametrize("lab", slow_among(LABS, 2, 3, 4))
@@ -52,7 +60,7 @@ def test_a_lab_names_the_setting_that_is_graded(lab, name):
     assert names_in(solution(lab))[name] == LABS[lab][-1].judge.settings
 
 
-@pytest.mark.parametrize("name", slow_among(WRONG, "too much doubt", "is centralised", "is deaf"))
+@pytest.mark.parametrize("name", slow_among(WRONG, *SLOW_TO_MARK))
 def test_a_wrong_answer_loses_its_points(name):
     wrong = WRONG[name]
     names = names_in(wrong.source)
