@@ -157,9 +157,14 @@ def _gamma(rng: Any, shape: Any, scale: Any = 1.0, size: Any = None) -> Any:
 
 
 @overload_method(RngType, "standard_gamma", strict=False)
-def _standard_gamma(rng: Any, shape: Any, size: Any = None) -> Any:
+def _standard_gamma(rng: Any, shape: Any, size: Any = None, dtype: Any = None) -> Any:
+    def of_that_dtype(rng: Any, shape: Any, size: Any = None, dtype: Any = None) -> Any:
+        return seen_as(NUMBAS_RNG, rng).standard_gamma(shape, size, dtype)
+
+    if not is_omitted(dtype):
+        return of_that_dtype
     draw = _draws(_gamma_draw, shape, 1.0, size)
-    return draw and (lambda rng, shape, size=None: draw(rng, shape, 1.0, size))
+    return draw and (lambda rng, shape, size=None, dtype=None: draw(rng, shape, 1.0, size))
 
 
 @overload_method(RngType, "uniform", strict=False)

@@ -1,5 +1,6 @@
 """Draws with arrays as parameters are NumPy's own, draw for draw."""
 
+import numpy as np
 import pytest
 
 from tests.compiler.one_function import assert_agrees
@@ -9,6 +10,7 @@ from tests.compiler.one_function import assert_agrees
 def test_the_draws_are_numpys():
     def draw(x, table, rng):
         return (
+            rng.standard_gamma(2.0, dtype=np.float32),
             rng.gumbel(),
             rng.gumbel(x, 2),
             rng.normal(x, table),
