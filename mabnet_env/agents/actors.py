@@ -24,7 +24,7 @@ from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.observations import Observations, observation_keys
 from mabnet_env.policy.base import agent_streams, argument_rng
 from mabnet_env.policy.memory import starting_memory, unshare_memory
-from mabnet_env.policy.seeding import seeded_instances
+from mabnet_env.policy.seeding import seeded_instances, split_by_agent
 from mabnet_env.protocols import Silence
 
 
@@ -123,8 +123,7 @@ class PerAgentActor(Actor):
 
     def __init__(self, engine: Engine, loaded: LoadedPolicy, agents: np.ndarray) -> None:
         super().__init__(engine, loaded, agents)
-        each_agents = self._streams.states[:, None]
-        streams = [Streams(state.copy()) for state in each_agents]
+        streams = split_by_agent(self._streams)
         instances = self._seeded_instances(streams)
         self._unseeded_draws = UnseededDraws(loaded.label, instances, is_batch=False)
         self._acts = list(map(self._act_of, instances, streams))

@@ -13,11 +13,11 @@ from mabnet_env.compiler.compiled import function_and_parameters
 from mabnet_env.compiler.compiled_agents import CompiledAgents, warn_once_if_directed
 from mabnet_env.compiler.diagnosis import UnknownObservationKey
 from mabnet_env.core.errors import MabnetError, PolicyError
-from mabnet_env.core.streams import Streams
 from mabnet_env.engine.actions import JointAction, check_action
 from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.keys import NEIGHBOR_KEYS
 from mabnet_env.engine.policy_call import HAD_MESSAGE, LAST_ROW
+from mabnet_env.policy.seeding import split_by_agent
 
 _STEPS_AT_A_TIME = 1_000_000  # Python hears of Ctrl-C only between two calls of compiled code.
 
@@ -32,8 +32,8 @@ class CompiledActor(Actor):
         self._agents = CompiledAgents(self._streams, varying)
         self._kept_batch: CompiledBatch | None = self._compile()
         if not set(varying).isdisjoint(self.batch.code.own.names):
-            each_agents = [Streams(state.copy()) for state in self._streams.states[:, None]]
-            self._agents.start_from(self._seeded_instances(each_agents))
+            instances = self._seeded_instances(split_by_agent(self._streams))
+            self._agents.start_from(instances)
         warn_once_if_directed(self._policy, engine.scenario.graph.directed)
 
     def __getstate__(self) -> dict[str, Any]:

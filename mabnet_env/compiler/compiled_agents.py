@@ -17,7 +17,7 @@ from mabnet_env.core.streams import Streams
 from mabnet_env.engine.protocol_checks import is_built_in, measure_protocol
 from mabnet_env.policy.base import argument_rng, missing_key
 from mabnet_env.policy.memory import as_record, starting_memory
-from mabnet_env.policy.seeding import bind_streams
+from mabnet_env.policy.seeding import bind_streams, split_by_agent
 from mabnet_env.protocols import as_protocol
 
 
@@ -49,11 +49,8 @@ class CompiledAgents:
         self._code: PolicyCode | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {
-            "_code": None,
-            "batches": {},
-            "last_batch": None,
-        }  # They hold addresses.
+        # These hold addresses, so a copy makes its own.
+        return vars(self) | {"_code": None, "batches": {}, "last_batch": None}
 
     def read_code(
         self, policy: Any, function: FunctionType, parameters: Mapping[str, Any] | None
@@ -148,7 +145,7 @@ class CompiledAgents:
 
     def _generators_of(self, policy: Any, name: str) -> list[np.random.Generator]:
         if name not in self.generators:
-            each_agents = [Streams(state.copy()) for state in self.streams.states[:, None]]
+            each_agents = split_by_agent(self.streams)
             self.generators[name] = [_generator(policy, name, own) for own in each_agents]
         return self.generators[name]
 

@@ -29,6 +29,11 @@ class HasStreams:
     _streams: Streams | None = None
 
 
+def split_by_agent(streams: Streams) -> list[Streams]:
+    """A copy of each agent's stream, as that agent's own instance of a policy has it."""
+    return [Streams(state.copy()) for state in streams.states[:, None]]
+
+
 def seeded_instances(build: Callable[[Streams], T], streams: Sequence[Streams]) -> list[T]:
     """An instance for each of the streams, with all the sources that it owns seeded from them."""
 

@@ -77,6 +77,13 @@ class Body:
                 return getattr(owner, value.attr, UNKNOWN)
         return UNKNOWN
 
+    def calls(self, step: Any, *functions: Any) -> bool:
+        """Whether a step is a call to one of these functions."""
+        if not is_step(step, "call"):
+            return False
+        called = self.constant(step.func)
+        return any(called is function for function in functions)
+
     def method_of(self, call: Any) -> Any:
         """For a call such as `x.mean()`, the step that takes `mean` from x. Otherwise None."""
         callee = self.definition(call.func)

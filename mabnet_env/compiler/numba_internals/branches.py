@@ -23,7 +23,7 @@ def drop_impossible_branches(body: Body, argument_types: Any) -> bool:
     is_changed = False
     for statement in body.statements():
         step = step_of(statement)
-        if not (is_step(step, "call") and body.constant(step.func) is bool and step.args):
+        if not (body.calls(step, bool) and step.args):
             continue
         answer = _answer(body, step.args[0])
         if answer is not None:

@@ -105,8 +105,7 @@ def _widen_python_floats(body: Body) -> bool:
     is_changed = False
     for statement in body.statements():
         step = step_of(statement)
-        is_float = is_step(step, "call") and body.constant(step.func) is float
-        if is_float and body.type_of(statement.target) == types.float32:
+        if body.calls(step, float) and body.type_of(statement.target) == types.float32:
             step.func = body.add_global(statement, np.float64, "float")
             is_changed = True
     return is_changed
@@ -257,9 +256,9 @@ class _Widths:
         is_pythons = function is getattr(math, name, None) or name in ("item", "tolist")
         callee = body.definition(call.func)
         is_renamed_float = isinstance(callee, ir.Global) and callee.name == "float"
-        if is_pythons or is_renamed_float or any(function is f for f in _GIVE_PYTHON_NUMBERS):
+        if is_pythons or is_renamed_float or body.calls(call, *_GIVE_PYTHON_NUMBERS):
             return _PYTHON
-        if any(function is each for each in _GIVE_ONE_OF_THEIR_ITEMS):
+        if body.calls(call, *_GIVE_ONE_OF_THEIR_ITEMS):
             return self._any_of(arguments)
         if isinstance(function, np.ufunc) or name in _KEEP_THE_WIDTH:
             widths = self._when_they_meet(arguments)

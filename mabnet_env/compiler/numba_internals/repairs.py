@@ -125,8 +125,7 @@ def _pass_a_tuple_for_a_list(body: Body, statement: Any) -> bool:
     call = statement.value
     if not (call.args and _is_numpys(body, call)):
         return False
-    function = body.constant(call.func)
-    is_shape = any(function is each for each in _TAKE_A_SHAPE)
+    is_shape = body.calls(call, *_TAKE_A_SHAPE)
     has_unlike_items = isinstance(body.type_of(call.args[0]), types.LiteralList)
     listed = body.definition(call.args[0])
     if not (is_step(listed, "build_list") and (is_shape or has_unlike_items)):
@@ -139,8 +138,7 @@ def _pass_a_tuple_for_a_list(body: Body, statement: Any) -> bool:
 def _pass_lists_as_arrays(body: Body, statement: Any) -> bool:
     """`np.argmax(scores)` becomes `np.argmax(as_array(scores))`, if those are a list."""
     call = statement.value
-    function = body.constant(call.func)
-    if not _is_numpys(body, call) or any(function is each for each in JOINERS):
+    if not _is_numpys(body, call) or body.calls(call, *JOINERS):
         return False
     method = body.method_of(call)
     if method and method.attr == "shuffle":  # It would shuffle the copy.

@@ -60,7 +60,7 @@ class KeepingLists(FunctionPass):
         body = Body(state.func_ir)
         for statement in body.statements():
             call = step_of(statement)
-            is_np_array = is_step(call, "call") and body.constant(call.func) is np.array
+            is_np_array = body.calls(call, np.array)
             if is_np_array and call.args and not _is_written_out(body.definition(call.args[0])):
                 call.func = body.add_global(statement, array, "np.array")
         return True
@@ -74,8 +74,7 @@ def _is_written_out(value: Any) -> bool:
 def _drop_errstate(body: Body) -> bool:
     entries = [each for each in body.statements() if isinstance(each, ir.EnterWith)]
     calls = [body.definition(entry.contextmanager) for entry in entries]
-    are_errstate = [is_step(c, "call") and body.constant(c.func) is np.errstate for c in calls]
-    if not entries or not all(are_errstate):
+    if not entries or not all(body.calls(call, np.errstate) for call in calls):
         return False
     for statement in body.statements():
         if isinstance(statement, ir.EnterWith | ir.PopBlock):
@@ -189,8 +188,7 @@ def _has_key(body: Body, call: Any) -> bool:
         return False
     if method := body.method_of(call):
         return method.attr == "sort" and not call.args
-    function = body.constant(call.func)
-    return len(call.args) == 1 and any(function is each for each in WITH_KEYS)
+    return len(call.args) == 1 and body.calls(call, *WITH_KEYS)
 
 
 def _keys_of(items: Any, key: Any) -> list[Any]:

@@ -103,9 +103,9 @@ class Writes:
             return self._attributes_behind(value.value)
         if is_step(value, "inplace_binop"):
             return self._attributes_behind(value.lhs)
-        function = self._body.constant(value.func) if is_step(value, "call") else None
-        if any(function is each for each in _GIVE_A_VIEW) and value.args:
+        if self._body.calls(value, *_GIVE_A_VIEW) and value.args:
             return self._attributes_behind(value.args[0])
+        function = self._body.constant(value.func) if is_step(value, "call") else None
         is_new = is_step(value, "binop", "unary") or is_from_numpy(function)
         if is_new or isinstance(value, ir.Global | ir.FreeVar):
             return set()
