@@ -20,10 +20,13 @@ from .dpe2 import DPE2
 from .gosine import GosInE
 from .greedy import EpsilonGreedy, Greedy
 from .learned import DQN, PPO, RobustPPO
+from .push_klucb import PushKLUCB
 from .relay_ucb import RelayUCB
 from .resilient_ucb import ResilientUCB
 from .solo import KLUCB, UCB1, Random
+from .target_ucb import TargetUCB
 from .thompson import CensusThompson, DecentralizedThompson, PooledThompson, PushThompson, Thompson
+from .trust_thompson import TrustThompson
 from .ucb_network import UCBNetwork
 
 __all__ = [
@@ -44,11 +47,14 @@ __all__ = [
     "GosInE",
     "Greedy",
     "PooledThompson",
+    "PushKLUCB",
     "PushThompson",
     "Random",
     "RelayUCB",
     "ResilientUCB",
     "RobustPPO",
+    "TargetUCB",
     "Thompson",
+    "TrustThompson",
     "UCBNetwork",
 ]
