@@ -10,7 +10,7 @@ from mabnet_env.agents.team import Team
 from mabnet_env.core.errors import MabnetError, unknown
 from mabnet_env.display.terminal import say_all
 from mabnet_env.display.text_table import TextTable
-from mabnet_env.engine.protocol_checks import measure_protocol
+from mabnet_env.engine.protocol_checks import Rehearsal, measure_protocol
 from mabnet_env.experiments.experiment_file import SHIPPED
 from mabnet_env.problem import arms, families
 from mabnet_env.protocols import PROTOCOLS, Protocol, Silence
@@ -86,7 +86,7 @@ def _message_size(protocol: Protocol) -> str:
     """
 
     def size(n_arms: int, n_agents: int) -> int:
-        widths = measure_protocol(protocol, n_arms, n_agents)
+        widths = measure_protocol(protocol, Rehearsal(n_arms, n_agents))
         return sum(widths[name] for name in protocol.sends)
 
     per_arm = size(3, 1) - size(2, 1)

@@ -14,7 +14,7 @@ from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.core.kernels import JIT
 from mabnet_env.core.limits import require_memory
 from mabnet_env.core.streams import Streams
-from mabnet_env.engine.protocol_checks import is_built_in, measure_protocol
+from mabnet_env.engine.protocol_checks import Rehearsal, is_built_in, measure_protocol
 from mabnet_env.policy.base import argument_rng, missing_key
 from mabnet_env.policy.memory import as_record, starting_memory
 from mabnet_env.policy.seeding import bind_streams, split_by_agent
@@ -37,6 +37,7 @@ class CompiledAgents:
             those that are missing.
         batches: A place for the caller to keep its batches. It is emptied when they go out of date.
         last_batch: Likewise, a place for the one that it expects to use next.
+        was_gaussian: Whether the observation that `last_batch` served was of Gaussian arms.
     """
 
     def __init__(self, streams: Streams, varying: Sequence[str] = ()) -> None:
@@ -45,6 +46,7 @@ class CompiledAgents:
         self.generators: dict[str, list[np.random.Generator]] = {}
         self.batches: dict[Hashable, CompiledBatch] = {}
         self.last_batch: CompiledBatch | None = None
+        self.was_gaussian = False
         self._records: np.ndarray | None = None
         self._code: PolicyCode | None = None
 
@@ -175,7 +177,7 @@ def _require_protocol_keys(
     if declared is None:
         return
     protocol = as_protocol(declared)
-    expected = measure_protocol(protocol, n_arms) if is_built_in(protocol) else widths
+    expected = measure_protocol(protocol, Rehearsal(n_arms)) if is_built_in(protocol) else widths
     for key in code.keys_among(protocol.shows):
         if key not in widths:
             raise missing_key(policy, key)

@@ -16,7 +16,7 @@ from mabnet_env.compiler.policy_code import RNG_ARGUMENT, PolicyCode
 from mabnet_env.core.errors import MabnetError, PolicyError, show
 from mabnet_env.core.ownership import own_traceback
 from mabnet_env.core.streams import as_seed
-from mabnet_env.engine.keys import ARM_KEYS, NEIGHBOR_KEYS, NUMBER_KEYS
+from mabnet_env.engine.keys import ARM_KEYS, NEIGHBOR_KEYS, NUMBER_KEYS, REWARD_SD
 from mabnet_env.engine.policy_call import HAD_MESSAGE
 from mabnet_env.policy.base import ONE_OBSERVATION, Observation, Policy, agent_streams
 from mabnet_env.policy.seeding import KEPT_BETWEEN_CALLS
@@ -60,6 +60,7 @@ def call_compiled(
         _draw_from(rng, agents)
     if not is_batch:
         agents.last_batch = batch if _can_repeat(batch) else None
+        agents.was_gaussian = REWARD_SD in observation
         return _one_action(policy, batch)
 
     try:
@@ -93,6 +94,8 @@ def call_again(
         return None
     views = batch.flat_views
     try:
+        if (REWARD_SD in observation) != agents.was_gaussian:
+            return None
         for key in views:
             views[key][:] = observation[key]  # It takes only float32 numbers of the same shape.
     except (KeyError, TypeError, ValueError, IndexError):

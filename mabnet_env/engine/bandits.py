@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from mabnet_env.core.code_cache import is_cached
 from mabnet_env.core.kernels import JIT, helper, kernel, with_fixed_types
@@ -14,7 +15,9 @@ from mabnet_env.protocols.own import History
 
 _HONEST, _FLIP, _PROMOTE = range(3)
 _FAULT_CODES = {"flip": _FLIP, "promote": _PROMOTE}
+# The uniform draws behind an unlucky pull: the least there is, or a normal's mean less 3 sd.
 _LOWEST_DRAW = 2.0**-53
+_THREE_SD_BELOW = float(special.ndtr(-3))
 
 
 class ArmOutOfRange(Exception):
@@ -32,9 +35,11 @@ class BanditArrays(NamedTuple):
         streams: (rows,) the states of the streams that rewards are drawn from.
         previous_arms: (rows,) the arm that each agent pulled last.
         faults: (rows,) each agent's fault code. It is empty if all are honest.
-        worst_arms: (runs,) the arm with the lowest mean.
-        bad_luck: (runs, arms) the chance that a pull pays the least that its arm can. It is empty,
-            except for the initial pulls.
+        mirrors: (runs,) the reward about which an agent that flips reflects what it is paid.
+        promoted_means: As in `Bandits`.
+        bad_luck: (runs, arms) the chance that a pull is unlucky. It is empty, except for the
+            initial pulls.
+        unlucky_draw: The uniform draw that an unlucky pull gets.
     """
 
     distributions: Distributions
@@ -46,8 +51,10 @@ class BanditArrays(NamedTuple):
     streams: np.ndarray
     previous_arms: np.ndarray
     faults: np.ndarray
-    worst_arms: np.ndarray
+    mirrors: np.ndarray
+    promoted_means: np.ndarray
     bad_luck: np.ndarray
+    unlucky_draw: float
 
 
 class Bandits:
@@ -59,6 +66,7 @@ class Bandits:
         gaps: (runs, arms) how far each mean lies below the best.
         regret: (rows,) cumulative pseudo-regret, by the true means.
         honest: (runs, agents) False for a faulty agent, whose history holds what it believes.
+        promoted_means: (runs, arms) what each arm pays an agent that promotes the worst one.
         history: Each agent's own pulls.
     """
 
@@ -71,6 +79,7 @@ class Bandits:
         self.gaps = self.means.max(axis=1, keepdims=True) - self.means
         self.regret = np.zeros(rows)
         self.honest = _draw_honest(scenario, seed, runs)
+        self.promoted_means = _promoted_means(self.means, scenario.arms.sd)
         self.history = History.blank(rows, scenario.n_arms)
 
         self._fault = _FAULT_CODES[scenario.settings["fault"]]
@@ -87,8 +96,10 @@ class Bandits:
             streams=Streams.of(seed, runs, Purpose.REWARDS, agents).states,
             previous_arms=np.zeros(rows, np.int64),
             faults=faults,
-            worst_arms=self.means.argmin(axis=1),
+            mirrors=_mirrors(self.means, scenario.arms.sd),
+            promoted_means=self.promoted_means,
             bad_luck=np.empty((0, 0)),
+            unlucky_draw=_THREE_SD_BELOW if scenario.arms.sd else _LOWEST_DRAW,
         )
         self._initial_streams = Streams.of(seed, runs, Purpose.INITIAL_PULLS, agents).states
         self._bad_luck = np.where(self.gaps == 0, scenario.settings["unlucky_start"], 0.0)
@@ -111,13 +122,11 @@ class Bandits:
 
     def believed_gaps(self) -> np.ndarray:
         """(runs, agents, arms) the gaps as each agent's rewards show them."""
-        means = self.means[:, None]
         if self._fault == _PROMOTE:
-            is_worst = np.arange(means.shape[2]) == self.arrays.worst_arms[:, None, None]
-            faulty_means = is_worst.astype(np.float64)
+            faulty_means = self.promoted_means
         else:
-            faulty_means = 1.0 - means
-        believed = np.where(self.honest[:, :, None], means, faulty_means)
+            faulty_means = 2 * self.arrays.mirrors[:, None] - self.means
+        believed = np.where(self.honest[:, :, None], self.means[:, None], faulty_means[:, None])
         return believed.max(axis=2, keepdims=True) - believed
 
 
@@ -151,7 +160,7 @@ def _pull_arms(
             if len(bandits.bad_luck):
                 chance = bandits.bad_luck[run, arm]
                 # A draw that escapes the bad luck is stretched, so that it is uniform once more.
-                u = (u - chance) / (1.0 - chance) if u > chance else _LOWEST_DRAW
+                u = (u - chance) / (1.0 - chance) if u > chance else bandits.unlucky_draw
             paid = _believed_reward(bandits, run, agent, row, arm, u)
 
             previous_arm = np.uint64(bandits.previous_arms[row])
@@ -185,8 +194,25 @@ def _believed_reward(
     if not len(bandits.faults) or bandits.faults[row] == _HONEST:
         return paid
     if bandits.faults[row] == _FLIP:
-        return 1.0 - paid
-    return 1.0 if np.int64(arm) == bandits.worst_arms[run] else 0.0
+        return float(2 * bandits.mirrors[run] - paid)
+    return float(bandits.promoted_means[run, arm])
+
+
+def _mirrors(means: np.ndarray, sd: float | None) -> np.ndarray:
+    """(runs,) the middle of [0, 1], or on Gaussian arms the middle of the means."""
+    if sd is None:
+        return np.full(len(means), 0.5)
+    return np.asarray((means.max(axis=1) + means.min(axis=1)) / 2)
+
+
+def _promoted_means(means: np.ndarray, sd: float | None) -> np.ndarray:
+    """(runs, arms) a high reward for the worst arm, and a low one for all others."""
+    is_worst = np.arange(means.shape[1]) == means.argmin(axis=1)[:, None]
+    if sd is None:
+        return np.where(is_worst, 1.0, 0.0)
+    high = means.max(axis=1, keepdims=True) + sd
+    low = means.min(axis=1, keepdims=True) - sd
+    return np.where(is_worst, high, low)
 
 
 def _draw_honest(scenario: Scenario, seed: int, runs: Sequence[int]) -> np.ndarray:

@@ -13,6 +13,7 @@ from mabnet_env.engine.bandits import ArmOutOfRange, Bandits
 from mabnet_env.engine.compiled_loop import CompiledLoop, MessageRefused
 from mabnet_env.engine.conditions import NEVER
 from mabnet_env.engine.facts import count_listeners, fixed_facts, pool_samples, set_up_pooling
+from mabnet_env.engine.keys import REWARD_SD
 from mabnet_env.engine.policy_call import PolicyCall
 from mabnet_env.engine.post import Post
 from mabnet_env.engine.protocol_checks import (
@@ -152,7 +153,7 @@ class Engine:
         if ALL_SAMPLES in protocol.knows:
             self._pooling = set_up_pooling(self.bandits.honest, scenario.n_arms)
             self._facts[ALL_SAMPLES] = self._pooling.all_samples
-        self._own = Own(self.bandits.history, streams, self._facts)
+        self._own = Own(self.bandits.history, streams, self._facts, scenario.arms.sd)
 
         # All entries should keep their widths. These are checked each round, as kernels read them.
         entries_read = [*scenario.sends, *scenario.shows]
@@ -241,7 +242,7 @@ class Engine:
 
     def _visible_arrays(self) -> dict[str, np.ndarray]:
         history = self.bandits.history
-        return {
+        visible = {
             "counts": history.counts,
             "sample_means": history.sample_means,
             "last_arm": history.last_arm,
@@ -252,6 +253,9 @@ class Engine:
             "directed": np.full_like(self.degree, self.scenario.graph.directed),
             **{name: self.state[name] for name in self.scenario.shows},
         }
+        if self.scenario.arms.sd:
+            visible[REWARD_SD] = np.full_like(self.degree, self.scenario.arms.sd)
+        return visible
 
     def _tell_listeners(self, t: int) -> None:
         """Count each agent's listeners anew for round t's update, if they change after round t."""

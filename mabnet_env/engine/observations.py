@@ -9,7 +9,7 @@ import numpy as np
 from mabnet_env.core.errors import OrderError
 from mabnet_env.core.lazy_dict import LazyDict
 from mabnet_env.engine.engine import Engine
-from mabnet_env.engine.keys import NEIGHBOR_KEYS, OWN_KEYS
+from mabnet_env.engine.keys import NEIGHBOR_KEYS, OWN_KEYS, REWARD_SD
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.engine.splitting import splitter_for
 from mabnet_env.protocols.inbox import arrays_of
@@ -27,7 +27,8 @@ _QUICK_BYTES = 4096  # An agent's slots up to this size cost less to fill than t
 def observation_keys(scenario: Scenario) -> tuple[str, ...]:
     """The keys that an observation has in this scenario."""
     neighbor_keys = NEIGHBOR_KEYS if scenario.message_size else ()
-    return (*OWN_KEYS, *scenario.shows, *neighbor_keys)
+    gaussian_keys = (REWARD_SD,) if scenario.arms.sd else ()
+    return (*OWN_KEYS, *scenario.shows, *gaussian_keys, *neighbor_keys)
 
 
 class Observations:

@@ -3,6 +3,7 @@
 import copy
 import traceback
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from mabnet_env.core.lanes import with_room
 from mabnet_env.core.ownership import is_mabnet_file, own_line
 from mabnet_env.core.streams import Streams
 from mabnet_env.engine.facts import made_up_facts
-from mabnet_env.engine.keys import NEIGHBOR_KEYS, OWN_KEYS
+from mabnet_env.engine.keys import NEIGHBOR_KEYS, OWN_KEYS, REWARD_SD
 from mabnet_env.protocols import PROTOCOLS, Protocol
 from mabnet_env.protocols.base import State
 from mabnet_env.protocols.inbox import Inbox, as_numbers
@@ -29,7 +30,19 @@ _TWO_PAIRS = Wiring(
     own_weights=np.full(_ROWS, 0.5),
 )
 _ROUNDS = 4
-_USUAL_HORIZON = 10_000  # For a rehearsal outside any scenario, as when protocols are listed.
+
+
+class Rehearsal(NamedTuple):
+    """What a rehearsal takes from the scenario, since a protocol's widths may depend on it.
+
+    The defaults are for a rehearsal outside any scenario, as when protocols are listed.
+    """
+
+    n_arms: int
+    n_agents: int = 4
+    slots: int = 1
+    horizon: int = 10_000
+    reward_sd: float | None = None
 
 
 def is_built_in(protocol: Protocol) -> bool:
@@ -91,9 +104,7 @@ def read_recipients(protocol: Protocol, entry: np.ndarray) -> np.ndarray:
     return recipients
 
 
-def check_protocol(
-    protocol: Protocol, n_arms: int, n_agents: int, slots: int, horizon: int = _USUAL_HORIZON
-) -> dict[str, int]:
+def check_protocol(protocol: Protocol, rehearsal: Rehearsal) -> dict[str, int]:
     """Rehearse a protocol on made-up pulls, and return the width of each entry of its state.
 
     Raises:
@@ -101,9 +112,9 @@ def check_protocol(
         MabnetError: Its own code raised one, which is how a protocol declines a scenario.
     """
     try:
-        widths = measure_protocol(protocol, n_arms, n_agents, horizon)
+        widths = measure_protocol(protocol, rehearsal)
         if not is_built_in(protocol):
-            _check_for_leaks(protocol, n_arms, n_agents, slots, horizon)
+            _check_for_leaks(protocol, rehearsal)
     except MabnetError as error:
         *_, innermost = traceback.extract_tb(error.__traceback__)
         if isinstance(error, TooLarge) or not is_mabnet_file(innermost.filename):
@@ -125,22 +136,22 @@ def _describe_mistake(protocol: Protocol, error: MabnetError) -> str:
     return f"{message}\nIt was at {line}" if line else message
 
 
-def measure_protocol(
-    protocol: Protocol, n_arms: int, n_agents: int = 4, horizon: int = _USUAL_HORIZON
-) -> dict[str, int]:
+def measure_protocol(protocol: Protocol, rehearsal: Rehearsal) -> dict[str, int]:
     """The width of each state entry, after a check of what the protocol declares."""
     for listing in ("sends", "shows", "remembers", "knows"):
         if isinstance(getattr(protocol, listing), str | bool):
             raise MabnetError(f"protocol {protocol.name!r}: {listing} must be a tuple of names")
     if not isinstance(protocol.sends_to, str | None):
         raise MabnetError(f"protocol {protocol.name!r}: sends_to must name one entry of its state")
-    (state,) = _rehearse(protocol, n_arms, n_agents, horizon, slots=1, rounds=0, variant=0)
+    (state,) = _rehearse(protocol, rehearsal, rounds=0, variant=0)
     widths = {name: values.shape[1] for name, values in state.items()}
-    _check_declared_entries(protocol, widths)
+    _check_declared_entries(protocol, widths, rehearsal)
     return widths
 
 
-def _check_declared_entries(protocol: Protocol, widths: Mapping[str, int]) -> None:
+def _check_declared_entries(
+    protocol: Protocol, widths: Mapping[str, int], rehearsal: Rehearsal
+) -> None:
     """Refuse `sends`, `shows`, `sends_to` or `remembers` if they do not fit the state."""
     declared = [*protocol.sends, *protocol.shows]
     if protocol.sends_to:
@@ -156,16 +167,14 @@ def _check_declared_entries(protocol: Protocol, widths: Mapping[str, int]) -> No
                 f"protocol {protocol.name!r} remembers {name!r}, which it does not send"
             )
     for name in protocol.shows:
-        if name in (*OWN_KEYS, *NEIGHBOR_KEYS):
+        if name in (*OWN_KEYS, *NEIGHBOR_KEYS) or (name == REWARD_SD and rehearsal.reward_sd):
             raise MabnetError(f"protocol {protocol.name!r} shows {name!r}, a key already in use")
 
 
-def _check_for_leaks(
-    protocol: Protocol, n_arms: int, n_agents: int, slots: int, horizon: int
-) -> None:
+def _check_for_leaks(protocol: Protocol, rehearsal: Rehearsal) -> None:
     """Refuse a protocol that lets a pair of agents depend on another pair that it never hears."""
-    states = _rehearse(protocol, n_arms, n_agents, horizon, slots, _ROUNDS, variant=0)
-    varied_states = _rehearse(protocol, n_arms, n_agents, horizon, slots, _ROUNDS, variant=1)
+    states = _rehearse(protocol, rehearsal, _ROUNDS, variant=0)
+    varied_states = _rehearse(protocol, rehearsal, _ROUNDS, variant=1)
     for state, varied in zip(states, varied_states, strict=True):
         for name, entry in state.items():
             if not np.isfinite(entry).all():
@@ -180,15 +189,7 @@ def _check_for_leaks(
             read_recipients(protocol, state[protocol.sends_to])
 
 
-def _rehearse(
-    protocol: Protocol,
-    n_arms: int,
-    n_agents: int,
-    horizon: int,
-    slots: int,
-    rounds: int,
-    variant: int,
-) -> list[State]:
+def _rehearse(protocol: Protocol, rehearsal: Rehearsal, rounds: int, variant: int) -> list[State]:
     """Run a protocol for two separate pairs on made-up pulls, and return its state in each round.
 
     `variant` changes the pulls and draws of the first pair, and nothing of the second.
@@ -196,11 +197,13 @@ def _rehearse(
     protocol = copy.deepcopy(protocol)
     seeds = np.array([10 * variant, 1, 10 * variant + 2, 3], np.uint64)
     luck = [np.random.default_rng(seed) for seed in seeds]
-    history = History.blank(_ROWS, n_arms)
+    history = History.blank(_ROWS, rehearsal.n_arms)
     history.counts[:] = 1
-    history.sample_means[:] = _draw(luck, n_arms)
-    facts = made_up_facts(protocol.knows, _ROWS, n_agents, n_arms, horizon)
-    own = Own(history, Streams(seeds), facts)
+    history.sample_means[:] = _draw(luck, rehearsal.n_arms)
+    facts = made_up_facts(
+        protocol.knows, _ROWS, rehearsal.n_agents, rehearsal.n_arms, rehearsal.horizon
+    )
+    own = Own(history, Streams(seeds), facts, rehearsal.reward_sd)
 
     state = copy_state(protocol, protocol.start(own), _ROWS)
     states = [copy.deepcopy(state)]
@@ -217,7 +220,8 @@ def _rehearse(
         message = tuple(with_room(state[name]) for name in sends)
         if last_heard:
             keep_messages(last_heard.arrays, _TWO_PAIRS, message)
-        inbox = Inbox(_TWO_PAIRS, dict(zip(sends, message, strict=True)), 0, slots, last_heard)
+        pools = dict(zip(sends, message, strict=True))
+        inbox = Inbox(_TWO_PAIRS, pools, 0, rehearsal.slots, last_heard)
         _make_up_a_pull(history, luck)
         own.round += 1
         state = copy_state(protocol, protocol.update(state, own, inbox), _ROWS)

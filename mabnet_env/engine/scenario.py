@@ -7,13 +7,16 @@ from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.limits import MAX_PADDED_BYTES, MAX_TRANSIT_BYTES, require_memory
 from mabnet_env.engine import conditions
 from mabnet_env.engine.facts import second_eigenvalue
-from mabnet_env.engine.protocol_checks import check_protocol
+from mabnet_env.engine.protocol_checks import Rehearsal, check_protocol
 from mabnet_env.engine.settings import check_settings
 from mabnet_env.files.graph_formats.contacts import is_contact_graph
 from mabnet_env.problem.arms import as_arms
 from mabnet_env.problem.graphs import DEFAULT_GRAPH, as_graph_source
 from mabnet_env.problem.schedules import as_schedule, is_same_file, read_if_file
 from mabnet_env.protocols import Free, as_protocol
+
+# A protocol's own bounds are for rewards in [0, 1]. These are nearly all that float32 can hold.
+_GAUSSIAN_BOUNDS = (-1e38, 1e38)
 
 
 class Scenario:
@@ -86,9 +89,7 @@ class Scenario:
                 f"protocol {protocol.name!r} needs an undirected graph, where mixing keeps "
                 "the network's totals"
             )
-        self.widths = check_protocol(
-            protocol, self.n_arms, self.n_agents, self.graph.slots, self.max_cycles
-        )
+        self.widths = check_protocol(protocol, self.rehearsal)
         # These are copied, since arrays are sized by them even if the protocol changes its mind.
         self.sends = tuple(protocol.sends)
         self.shows = tuple(protocol.shows)
@@ -100,6 +101,20 @@ class Scenario:
     def loaded_inputs(self) -> dict[str, Any]:
         """Arguments with which another scenario need not read the same files again."""
         return {"graph": self.graph, "arms": self.arms, "schedule": self.schedule}
+
+    @property
+    def rehearsal(self) -> Rehearsal:
+        """What a protocol is tried out with, before it plays here."""
+        return Rehearsal(
+            self.n_arms, self.n_agents, self.graph.slots, self.max_cycles, self.arms.sd
+        )
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The limits on every number that the protocol sends or shows."""
+        if self.arms.sd and not self.free_messages:
+            return _GAUSSIAN_BOUNDS
+        return self.protocol.bounds
 
     @property
     def needs_delivery(self) -> bool:
@@ -128,10 +143,13 @@ class Scenario:
 
     @property
     def is_ideal(self) -> bool:
-        """Whether the theorems' assumptions hold: all stay honest and awake on perfect links."""
+        """Whether the theorems' assumptions hold.
+
+        Rewards must lie in [0, 1], and all agents must stay honest and awake on perfect links.
+        """
         are_links_random = self.settings["link_failure"] or self.settings["message_loss"]
         rough = are_links_random or self.max_latency or self.schedule
-        return not ((rough and self.sends) or self.faulty or self.has_departures)
+        return not ((rough and self.sends) or self.faulty or self.has_departures or self.arms.sd)
 
     def padded_bytes(self, rows: int) -> int:
         """The size of these rows' messages, masks and weights, with equal slots for all."""

@@ -19,6 +19,7 @@ from mabnet_env.files.reward_logs import RewardLog, read_arms
 from mabnet_env.files.source import is_data_frame
 from mabnet_env.files.text import names_a_file
 from mabnet_env.problem import rewards
+from mabnet_env.problem.gaussian import check_mean, check_sd, require_told_apart
 from mabnet_env.problem.guesses import Families
 from mabnet_env.problem.rewards import Distribution, Distributions
 
@@ -26,6 +27,7 @@ DEFAULT_ARMS = "truncnorm"
 PAPER_MEANS = (0.6, 0.5, 0.4, 0.3, 0.2)
 _GAP_TOLERANCE = 0.25  # The share of a gap that truncation may take away without a warning.
 _BYTES_PER_DISTRIBUTION = 2e4
+_ONLY_GAUSSIAN = "only the arms gaussian(means=[...], sd=...) pay rewards outside [0, 1]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Arms:
             single row serves all agents.
         labels: The arms' names, if they come from a file.
         mean_range: If it is set, each run draws its own means from this range.
+        sd: The sd of Gaussian arms. It is None for any others, whose rewards lie in [0, 1].
     """
 
     means: np.ndarray
@@ -44,6 +47,7 @@ class Arms:
     distribution_of: np.ndarray
     labels: tuple[str, ...] | None = None
     mean_range: tuple[float, float] | None = None
+    sd: float | None = None
 
     @property
     def size(self) -> int:
@@ -124,12 +128,27 @@ def beta(means: Sequence[float] = PAPER_MEANS, concentration: float = 1.0) -> Ar
     return _one_distribution_each(checked, distributions)
 
 
-def random(n: int = 5, low: float = 0.0, high: float = 1.0) -> Arms:
-    """Bernoulli arms whose means each run draws uniformly from [low, high]."""
-    low = real("low", low, 0, 1)
-    high = real("high", high, low, 1)
+def gaussian(means: Sequence[float] = PAPER_MEANS, sd: float = 1.0) -> Arms:
+    """Normals with any means, which are not truncated. Agents are told the sd."""
+    checked = _check_means(means, check_mean)
+    sd = check_sd(sd)
+    require_told_apart(checked, sd)
+    distributions = rewards.pack([rewards.normal_distribution(sd)])
+    return Arms(checked, distributions, np.zeros((1, len(checked)), np.int64), sd=sd)
+
+
+def random(n: int = 5, low: float = 0.0, high: float = 1.0, sd: float | None = None) -> Arms:
+    """Means that each run draws from [low, high]. Arms are Bernoulli, or Gaussian given an sd."""
     n = whole("n, the number of arms,", n, 1, MAX_ARMS)
-    return replace(bernoulli([(low + high) / 2] * n), mean_range=(low, high))
+    if sd is None:
+        way_out = "give an sd as well, for gaussian arms with any means"
+        low = _check_unit_mean("low", low, way_out)
+        high = real("high", _check_unit_mean("high", high, way_out), low, 1)
+        return replace(bernoulli([(low + high) / 2] * n), mean_range=(low, high))
+    low = check_mean("low", low)
+    high = real("high", check_mean("high", high), low)
+    evenly_spread = np.linspace(low, high, n + 2)[1:-1]  # The drawn means, in order, on average.
+    return replace(gaussian(evenly_spread.tolist(), sd), mean_range=(low, high))
 
 
 # `mabnet list` prints the first line of each one's docstring.
@@ -137,6 +156,7 @@ FAMILIES: dict[str, Callable[..., Arms]] = {
     "bernoulli": bernoulli,
     "truncnorm": truncnorm,
     "beta": beta,
+    "gaussian": gaussian,
     "random": random,
 }
 ARM_FAMILIES = Families.of_arms(FAMILIES)
@@ -224,7 +244,10 @@ def _scipy_distribution(frozen: Any) -> Distribution:
             f"{show(frozen)} is not one frozen SciPy distribution, such as stats.beta(2, 3)"
         ) from None
     if not (low >= -1e-9 and high <= 1 + 1e-9):
-        raise MabnetError(f"rewards must lie in [0, 1], but a distribution spans [{low}, {high}]")
+        raise MabnetError(
+            f"rewards must lie in [0, 1], but a distribution spans [{low}, {high}]; "
+            f"{_ONLY_GAUSSIAN}"
+        )
     if not hasattr(frozen, "pmf"):
         return rewards.continuous_distribution(frozen.ppf)
 
@@ -253,8 +276,14 @@ def _is_list(value: object) -> bool:
     return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
-def _check_means(means: Any) -> np.ndarray:
+def _check_unit_mean(name: str, mean: Any, way_out: str = _ONLY_GAUSSIAN) -> float:
+    if isinstance(mean, int | float | np.number) and (mean < 0 or mean > 1):
+        raise MabnetError(f"{name} must be in [0, 1], not {show(mean)}; {way_out}")
+    return real(name, mean, 0, 1)
+
+
+def _check_means(means: Any, check: Callable[[str, Any], float] = _check_unit_mean) -> np.ndarray:
     if not _is_list(means):
         raise MabnetError(f"arms need a list of means, such as [0.6, 0.5], not {show(means)}")
     whole("the number of arms", len(means), 1, MAX_ARMS)
-    return np.array([real(f"the mean of arm {k}", mean, 0, 1) for k, mean in enumerate(means)])
+    return np.array([check(f"the mean of arm {k}", mean) for k, mean in enumerate(means)])

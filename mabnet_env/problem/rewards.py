@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mabnet_env.core.kernels import helper
+from mabnet_env.core.normal import normal_quantile
 
-BERNOULLI, DISCRETE, CONTINUOUS = range(3)
+BERNOULLI, DISCRETE, CONTINUOUS, NORMAL = range(4)
+LARGEST_REWARD = 1e16  # No Gaussian arm that `gaussian.py` allows can pay this much, or lose it.
 
 # A continuous distribution is stored as its quantiles at these knots. They crowd into both tails,
 # where a quantile function bends most.
@@ -51,6 +53,11 @@ def continuous_distribution(quantile: Callable[[np.ndarray], np.ndarray]) -> Dis
     return Distribution(CONTINUOUS, np.clip(quantile(_KNOTS), 0, 1))
 
 
+def normal_distribution(sd: float) -> Distribution:
+    """Normal rewards around the arm's mean. The only value is their sd."""
+    return Distribution(NORMAL, np.array([sd]))
+
+
 def pack(distributions: Sequence[Distribution]) -> Distributions:
     """Lay distributions end to end."""
     lengths = [len(each.values) for each in distributions]
@@ -70,6 +77,8 @@ def reward(distributions: Distributions, index: int, mean: float, u: float) -> f
 
     start = distributions.offsets[index]
     values = distributions.values
+    if kind == NORMAL:
+        return mean + values[start] * normal_quantile(u)
     if kind == CONTINUOUS:
         # Invert the formula of the knots, to find where u lies among them.
         tail = 1.0 - u if u > 0.5 else u

@@ -65,6 +65,7 @@ class Own:
         last_arm: (rows, arms) one-hot, and zeros before the first round.
         last_reward: (rows, 1).
         round: Rounds played, t, counting the one that `update` is folding in.
+        reward_sd: The sd of Gaussian arms. It is None for any others, whose rewards lie in [0, 1].
     """
 
     counts = _ReadOnly()
@@ -73,11 +74,18 @@ class Own:
     last_arm = _ReadOnly()
     last_reward = _ReadOnly()
 
-    def __init__(self, history: History, streams: Streams, facts: Mapping[str, np.ndarray]) -> None:
+    def __init__(
+        self,
+        history: History,
+        streams: Streams,
+        facts: Mapping[str, np.ndarray],
+        reward_sd: float | None = None,
+    ) -> None:
         self._history = history
         self._streams = streams
         self._facts = facts
         self.round = 0
+        self.reward_sd = reward_sd
 
     def told(self, fact: str) -> np.ndarray:
         """(rows, 1) a fact that the protocol lists in `knows`.

@@ -72,7 +72,6 @@ def _try_in_scenario(
         workers.try_first(partial(team.fitted_to, problem), team.label, "while it was being built")
     protocol = team.fitted_to(problem).protocol(given_protocol)
     if not comes_with_mabnet(protocol):
-        sizes = (problem.n_arms, problem.n_agents, problem.graph.slots, problem.max_cycles)
-        rehearse = partial(check_protocol, protocol, *sizes)
+        rehearse = partial(check_protocol, protocol, problem.rehearsal)
         workers.try_first(rehearse, team.label, "while its protocol was rehearsed")
     return {**environment, **problem.loaded_inputs()}

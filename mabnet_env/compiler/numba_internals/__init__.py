@@ -5,6 +5,6 @@ numba's recur here. *Typing* finds the type of every value, and *lowering* then 
 instructions. An `@intrinsic` does both: it gets the types of its arguments, and returns its
 signature together with a function `generate`, which writes the instructions.
 
-`pipeline.py` adds our passes for a user's functions: `unfolding.py` before typing,
-`inference.py` in the place of numba's typing, and `guards.py` in the place of its lowering.
+`pipeline.py` adds our passes for a user's functions: `unfolding.py` and `optional_keys.py` before
+typing, `inference.py` in the place of numba's typing, and `guards.py` in the place of its lowering.
 """

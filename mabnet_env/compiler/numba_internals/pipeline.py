@@ -16,6 +16,7 @@ from mabnet_env.compiler.functions import is_ours
 from mabnet_env.compiler.numba_internals.comparisons import Comparisons
 from mabnet_env.compiler.numba_internals.guards import GuardedLowering
 from mabnet_env.compiler.numba_internals.inference import RepairingInference
+from mabnet_env.compiler.numba_internals.optional_keys import SettlingKeys
 from mabnet_env.compiler.numba_internals.unfolding import KeepingLists, Unfolding
 from mabnet_env.compiler.policy_code import PolicyCode
 from mabnet_env.core.bytecode import nested_code
@@ -40,13 +41,15 @@ def helper_options(code: PolicyCode, failures: list[Failure]) -> dict[str, Any]:
             (pipeline,) = super().define_pipelines()
             function = self.state.func_id.func
             if is_ours(function):
+                pipeline.add_pass_after(SettlingKeys, IRProcessing)
+                pipeline.finalize()
                 return [pipeline]
             self.state.update(for_our_passes)
-            _add_our_passes(pipeline, [Unfolding])
+            _add_our_passes(pipeline, [Unfolding, SettlingKeys])
             if not any("array" in each.co_names for each in nested_code(function.__code__)):
                 return [pipeline]
             (second_try,) = super().define_pipelines()
-            _add_our_passes(second_try, [Unfolding, KeepingLists])
+            _add_our_passes(second_try, [Unfolding, SettlingKeys, KeepingLists])
             return [pipeline, second_try]
 
         def compile_extra(self, function: FunctionType) -> Any:

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from mabnet_env.pieces import beta_draw
-from mabnet_env.pieces.beta import _gamma
+from mabnet_env.pieces.draws import _gamma
 
 
 @pytest.mark.parametrize(

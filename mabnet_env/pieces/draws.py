@@ -1,4 +1,4 @@
-"""Beta draws from uniform ones, so that an agent's `stream` can make them."""
+"""Beta and normal draws from uniform ones, so that an agent's `stream` can make them."""
 
 import math
 
@@ -39,6 +39,28 @@ def beta_draw(a: float, b: float, rng: Random) -> float:
         log_factor_of_a = (a < 1) * math.log1p(-rng.random()) / a
         losses *= math.exp(min(log_factor_of_b - log_factor_of_a, 700.0))
     return wins / (wins + losses)
+
+
+def normal_draw(mean: float, sd: float, rng: Random) -> float:
+    """A draw from a normal distribution, for Thompson sampling on Gaussian arms.
+
+    Args:
+        mean: Its mean, such as an arm's sample mean.
+        sd: Its standard deviation, such as sigma / sqrt(n) for an arm with n pulls.
+        rng: Anything with a `random()` method, such as a policy's `stream` or `rng`.
+
+    Returns:
+        The draw.
+
+    Example:
+        >>> import numpy as np
+        >>> from mabnet_env.pieces import normal_draw
+        >>> draw = normal_draw(-20, 0.01, np.random.default_rng(0))
+        >>> print(f"{draw:.0f}")
+        -20
+    """
+    standard, _ = _two_normals(rng)
+    return mean + sd * standard
 
 
 def _two_normals(rng: Random) -> tuple[float, float]:
