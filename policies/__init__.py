@@ -5,6 +5,10 @@ and one arm, n is a count of pulls, s a sum of rewards, xbar the agent's own sam
 consensus estimate of the mean, and m the largest count that it has heard of. |N_i| is the number
 of agent i's neighbours, itself included, and d is the Bernoulli divergence.
 
+The formulas are for rewards in [0, 1]. On Gaussian arms, whose sd is sigma, a square-root bonus is
+multiplied by 2 sigma. `divergence.py` has the rule for KL-UCB, and `posterior.py` that for Thompson
+sampling.
+
 "The paper" is Zhu, Mulle, Smith, Koppel and Liu, "Decentralized Upper Confidence Bound Algorithms
 for Homogeneous Multi-Agent Multi-Armed Bandits".
 """

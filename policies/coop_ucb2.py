@@ -3,7 +3,7 @@
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation
-from mabnet_env.pieces import log_time, real, whole
+from mabnet_env.pieces import log_time, real, sigma_of, whole
 from mabnet_env.protocols import Totals
 
 
@@ -17,7 +17,8 @@ class CoopUCB2(IndexPolicy):
     where G = 1 - eta^2 / 16 and f(t) = sqrt(log t).
 
     Args:
-        sigma: The rewards' sub-Gaussian scale. 1/2 holds for any rewards in [0, 1].
+        sigma: The rewards' sub-Gaussian scale. By default it is the sd of Gaussian arms, and
+            otherwise 1/2, which holds for any rewards in [0, 1].
         gamma: Widens the bonus; above 1.
         eta: Widens the bonus through G; between 0 and 4.
         kappa: If given, mix with the algorithm's own weights I - (kappa / d_max) L, which need
@@ -37,7 +38,7 @@ class CoopUCB2(IndexPolicy):
     def __init__(
         self,
         *,
-        sigma: float = 0.5,
+        sigma: float | None = None,
         gamma: float = 1.01,
         eta: float = 0.1,
         kappa: float | None = None,
@@ -45,7 +46,8 @@ class CoopUCB2(IndexPolicy):
         seed: int | None = None,
     ) -> None:
         super().__init__(seed)
-        self.sigma = real("sigma", sigma, 0, 1e6)
+        self.sigma = 0.5 if sigma is None else real("sigma", sigma, 0, 1e12)
+        self._is_sigma_given = sigma is not None
         self.gamma = real("gamma", gamma, 1, 1e6)
         self.eta = real("eta", eta, 0, 3.999)
         self.n_agents = None if n_agents is None else whole("n_agents", n_agents, 1)
@@ -58,4 +60,7 @@ class CoopUCB2(IndexPolicy):
         log_t = log_time(observation["round"][0])
         g = 1 - self.eta**2 / 16
         level = 2 * self.gamma / g * log_t / self.told_n
-        return (s + self.sigma * np.sqrt(level * (n + np.sqrt(log_t)))) / n
+        sigma = self.sigma
+        if "reward_sd" in observation and not self._is_sigma_given:
+            sigma = sigma_of(observation)
+        return (s + sigma * np.sqrt(level * (n + np.sqrt(log_t)))) / n

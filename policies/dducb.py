@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation, Protocol
-from mabnet_env.pieces import log_time, real
+from mabnet_env.pieces import log_time, real, sigma_of
+
+_GAUSSIAN_BOUNDS = (-1e37, 1e37)  # A protocol's own bounds are for rewards in [0, 1].
 
 
 class Stages(Protocol):
@@ -57,6 +59,7 @@ class Stages(Protocol):
         n_agents = own.told("N")
         n_arms = own.counts.shape[1]
         lam = own.told("rho2")
+        bounds = _GAUSSIAN_BOUNDS if own.reward_sd else self.bounds
         stage_length = state["C"]
         stage_begins = (own.round - 1) % stage_length == 0
         stage_ends = own.round % stage_length == 0
@@ -69,7 +72,7 @@ class Stages(Protocol):
         pace = np.where(stage_begins, 2, 1 / (1 - lam**2 * state["pace"] / 4))
         step = np.where(stage_begins, 1, pace)
         y = step * inbox.mix("y") + (1 - step) * state["before"]
-        y = y.clip(*self.bounds)  # Late or lost messages can make it diverge.
+        y = y.clip(*bounds)  # Late or lost messages can make it diverge.
 
         # When a stage ends, y joins D, A starts again from D, and G is the next to be mixed.
         d = np.where(stage_ends, state["D"] + y, state["D"])
@@ -82,8 +85,8 @@ class Stages(Protocol):
             "G": np.where(stage_ends, 0.0, g),
             "C": stage_length,
             "pace": pace,
-            "s": s.clip(*self.bounds),
-            **_as_pooled(a.clip(*self.bounds)),
+            "s": s.clip(*bounds),
+            **_as_pooled(a.clip(*bounds)),
         }
 
 
@@ -103,7 +106,8 @@ class DDUCB(IndexPolicy):
     Args:
         eta: Widens the bonus.
         epsilon: The error that mixing may leave.
-        variance: The rewards' sub-Gaussian variance. 1/4 holds for any rewards in [0, 1].
+        variance: The rewards' sub-Gaussian variance. By default it is the variance of Gaussian
+            arms, and otherwise 1/4, which holds for any rewards in [0, 1].
         seed: Seeds tie-breaking.
 
     Example:
@@ -121,15 +125,19 @@ class DDUCB(IndexPolicy):
         *,
         eta: float = 2.0,
         epsilon: float = 1 / 22,
-        variance: float = 0.25,
+        variance: float | None = None,
         seed: int | None = None,
     ) -> None:
         super().__init__(seed)
         self.eta = real("eta", eta, 0, 1e6)
-        self.variance = real("variance", variance, 0, 1e6)
+        self.variance = 0.25 if variance is None else real("variance", variance, 0, 1e24)
+        self._is_variance_given = variance is not None
         self.protocol = Stages(epsilon)
 
     def index(self, observation: Observation, arm: int) -> float:
         n = max(np.float64(observation["pooled_counts"][arm]), 1e-30)
-        level = 2 * self.eta * self.variance * log_time(observation["s"][0])
+        variance = self.variance
+        if "reward_sd" in observation and not self._is_variance_given:
+            variance = sigma_of(observation) ** 2
+        level = 2 * self.eta * variance * log_time(observation["s"][0])
         return observation["pooled_sums"][arm] / n + np.sqrt(level / n)

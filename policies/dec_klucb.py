@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from mabnet_env import Observation, compiled, theory
-from mabnet_env.pieces import best_kl_arm, kl_index, log_time, real
+from mabnet_env.pieces import log_time, real
 
 from .consensus_ucb import ConsensusUCB
+from .divergence import kl_bound, largest_kl_bound
 
 
 class DecentralizedKLUCB(ConsensusUCB):
@@ -59,8 +60,9 @@ class DecentralizedKLUCB(ConsensusUCB):
         lagging = self.lagging_arm(observation)
         if lagging is not None:  # Case (b).
             return lagging
-        z, n = observation["estimates"], observation["counts"]  # Case (a).
-        return best_kl_arm(z, n, self._level_q(observation), self.stream, self.min_bonus)
+        z = observation["estimates"]  # Case (a).
+        level = self._level_q(observation)
+        return largest_kl_bound(z, observation, level, self.min_bonus, self.stream)
 
     def _level_q(self, observation: Observation) -> float:
         log_t = log_time(observation["round"][0])
@@ -79,11 +81,11 @@ class DecentralizedKLUCB(ConsensusUCB):
         Returns:
             The arm's index, or infinity if it is untried.
         """
-        z = float(observation["estimates"][arm].clip(0, 1))
+        z = float(observation["estimates"][arm])
         n = float(observation["counts"][arm])
         if n == 0:
             return np.inf
-        return max(kl_index(z, self._level_q(observation) / n), z + self.min_bonus)
+        return float(kl_bound(z, self._level_q(observation) / n, observation, self.min_bonus))
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> Any:
         if directed:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation, compiled, theory
-from mabnet_env.pieces import log_time, real
+from mabnet_env.pieces import log_time, real, sigma_of
 
 from .consensus_ucb import ConsensusUCB
 
@@ -88,8 +88,9 @@ class DecentralizedUCB2021(_LagThenIndex):
 
 
 def _upper_bound(observation: Observation, arm: int, width: float) -> float:
-    """z + sqrt(width log t / n), in the observation's float32. An isolated agent's width is 2."""
+    """z + 2 sigma sqrt(width log t / n), in float32. An isolated agent's width is 2."""
     if observation["degree"][0] == 1:
         width = 2.0
-    level = np.float32(width * log_time(observation["round"][0]))
+    scale = 2 * sigma_of(observation)
+    level = np.float32(scale * scale * width * log_time(observation["round"][0]))
     return observation["estimates"][arm] + np.sqrt(level / observation["counts"][arm])

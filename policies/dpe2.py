@@ -6,7 +6,9 @@ import numpy as np
 from scipy.special import rel_entr
 
 from mabnet_env import Observation, Policy, Protocol, compiled
-from mabnet_env.pieces import best_arm, kl_index
+from mabnet_env.pieces import best_arm
+
+from .divergence import kl_bound
 
 DRAW, VERSION, BEST_ARM = range(3)  # The columns of the news.
 
@@ -60,7 +62,8 @@ class Leader(Protocol):
         level = log_t + 4 * np.log(log_t)
         state["level"][finished] = level
         listed = np.zeros_like(to_explore)
-        listed[finished] = _index_exceeds(means, own.counts[finished], level, mean_of_b[:, None])
+        budgets = level / own.counts[finished].clip(1e-299)
+        listed[finished] = _index_exceeds(means, budgets, mean_of_b[:, None], own.reward_sd)
         beaten = means.max(axis=1) > mean_of_b
         news[finished[beaten], VERSION] += 1
         news[finished[beaten], BEST_ARM] = means[beaten].argmax(axis=1)
@@ -78,11 +81,15 @@ class Leader(Protocol):
         }
 
 
-def _index_exceeds(means: np.ndarray, n: np.ndarray, level: float, bar: np.ndarray) -> np.ndarray:
+def _index_exceeds(
+    means: np.ndarray, budgets: np.ndarray, bar: np.ndarray, sd: float | None
+) -> np.ndarray:
     """Whether each arm's KL-UCB index is above the bar, which one divergence tells."""
+    if sd:
+        return (means > bar) | ((means - bar) ** 2 / (2 * sd**2) < budgets)
+    # The cap is below an untried arm's budget.
     divergence = np.minimum(rel_entr(means, bar) + rel_entr(1 - means, 1 - bar), 1e300)
-    budget = level / n.clip(1e-299)  # An untried arm's budget is above even the capped divergence.
-    return (bar < 1) & ((means > bar) | (divergence < budget))
+    return (bar < 1) & ((means > bar) | (divergence < budgets))
 
 
 def _is_zero_or_power_of_two(numbers: np.ndarray) -> np.ndarray:
@@ -119,5 +126,5 @@ class DPE2(Policy):
         for arm in range(len(n)):
             if to_explore[arm]:
                 budget = observation["level"][0] / n[arm] if n[arm] else np.inf
-                index[arm] = kl_index(observation["sample_means"][arm], budget)
+                index[arm] = kl_bound(observation["sample_means"][arm], budget, observation)
         return best_arm(index, self.stream)

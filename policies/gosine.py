@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mabnet_env import Observation, Policy, Protocol, compiled
-from mabnet_env.pieces import best_arm, log_time, real
+from mabnet_env.pieces import best_arm, log_time, real, sigma_of
 
 U, L = -2, -1  # The places of the two active arms that can change.
 
@@ -99,7 +99,8 @@ class GosInE(Policy):
     @compiled
     def act(self, observation: Observation) -> int:
         n, means = observation["counts"], observation["sample_means"]
-        level = self.alpha * log_time(observation["round"][0] + 1)
+        scale = 2 * sigma_of(observation)
+        level = scale * scale * self.alpha * log_time(observation["round"][0] + 1)
         index = np.full(len(n), -np.inf)
         for number in observation["active_arms"]:
             arm = int(number)

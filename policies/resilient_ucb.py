@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation, Protocol
-from mabnet_env.pieces import log_time, real, whole
+from mabnet_env.pieces import log_time, real, sigma_of, whole
 
 
 class OwnMeans(Protocol):
@@ -69,7 +69,8 @@ class ResilientUCB(IndexPolicy):
             e = 1 / (n_trusted - 2 * self.f + 1)
             z = e * (z + _trimmed_sum(means[:n_trusted], self.f))
             g = e**2 + self.kappa * e / 4 + self.kappa / 4
-        return z + np.sqrt(2 * g * log_time(observation["round"][0]) / n)
+        bonus = np.sqrt(2 * g * log_time(observation["round"][0]) / n)
+        return z + 2 * sigma_of(observation) * bonus
 
 
 def _trimmed_sum(values: np.ndarray, f: int) -> float:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation, Policy, compiled, theory
-from mabnet_env.pieces import best_kl_arm, kl_index, log_time, pick, real, untried_arm
+from mabnet_env.pieces import log_time, pick, real, sigma_of, untried_arm
+
+from .divergence import kl_bound, largest_kl_bound
 
 
 class UCB1(IndexPolicy):
@@ -28,7 +30,8 @@ class UCB1(IndexPolicy):
         return self.largest_index(observation) if untried is None else untried
 
     def index(self, observation: Observation, arm: int) -> float:
-        level = np.float32(2 * log_time(observation["round"][0]))
+        scale = 2 * sigma_of(observation)
+        level = np.float32(scale * scale * 2 * log_time(observation["round"][0]))
         return observation["sample_means"][arm] + np.sqrt(level / observation["counts"][arm])
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> np.ndarray:
@@ -57,12 +60,12 @@ class KLUCB(Policy):
 
     @compiled
     def act(self, observation: Observation) -> int:
-        means, n = observation["sample_means"], observation["counts"]
-        untried = untried_arm(n, self.stream)
+        untried = untried_arm(observation["counts"], self.stream)
         if untried is not None:
             return untried
         level = log_time(observation["round"][0])
-        return best_kl_arm(means, n, level, self.stream, self.min_bonus)
+        means = observation["sample_means"]
+        return largest_kl_bound(means, observation, level, self.min_bonus, self.stream)
 
     def shown_index(self, observation: Observation, arm: int) -> float:
         """The index that `watch` draws. `act` finds the largest without solving for each arm.
@@ -79,7 +82,7 @@ class KLUCB(Policy):
         if n == 0:
             return np.inf
         level = log_time(observation["round"][0])
-        return max(kl_index(mean, level / n), mean + self.min_bonus)
+        return float(kl_bound(mean, level / n, observation, self.min_bonus))
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> np.ndarray:
         return theory.klucb(means)

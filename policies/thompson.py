@@ -1,12 +1,15 @@
-"""Thompson sampling: alone, told the number of agents, estimating it, or centralised."""
+"""Thompson sampling: alone, told the number of agents, estimating it, or centralised.
 
-from typing import Any
+The formulas here are for rewards in [0, 1]. `posterior.py` has those for Gaussian arms too.
+"""
 
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation
-from mabnet_env.pieces import beta_draw, real, whole
+from mabnet_env.pieces import real, whole
 from mabnet_env.protocols import Census, PushSum
+
+from .posterior import posterior_draw, posterior_mean
 
 
 class Thompson(IndexPolicy):
@@ -26,7 +29,7 @@ class Thompson(IndexPolicy):
 
     def index(self, observation: Observation, arm: int) -> float:
         n = observation["counts"][arm]
-        return _posterior_draw(n, n * observation["sample_means"][arm], self.stream)
+        return posterior_draw(n, n * observation["sample_means"][arm], observation, self.stream)
 
 
 class DecentralizedThompson(IndexPolicy):
@@ -54,7 +57,7 @@ class DecentralizedThompson(IndexPolicy):
     def index(self, observation: Observation, arm: int) -> float:
         n, s = observation["mixed_counts"][arm], observation["mixed_sums"][arm]
         size = np.float32(self.told_n)
-        return _posterior_draw(size * n, size * s, self.stream)
+        return posterior_draw(size * n, size * s, observation, self.stream)
 
 
 class CensusThompson(IndexPolicy):
@@ -80,7 +83,7 @@ class CensusThompson(IndexPolicy):
     def index(self, observation: Observation, arm: int) -> float:
         n, s = observation["mixed_counts"][arm], observation["mixed_sums"][arm]
         size = observation["network_size"][0]
-        return _posterior_draw(size * n, size * s, self.stream)
+        return posterior_draw(size * n, size * s, observation, self.stream)
 
 
 class PushThompson(IndexPolicy):
@@ -115,8 +118,8 @@ class PushThompson(IndexPolicy):
     def index(self, observation: Observation, arm: int) -> float:
         n, s = observation["pooled_counts"][arm], observation["pooled_sums"][arm]
         if self.stream.random() < self.chance:
-            return _posterior_draw(n, s, self.stream)
-        return (1 + s) / (2 + n)
+            return posterior_draw(n, s, observation, self.stream)
+        return posterior_mean(n, s, observation)
 
 
 class PooledThompson(IndexPolicy):
@@ -139,10 +142,4 @@ class PooledThompson(IndexPolicy):
 
     def index(self, observation: Observation, arm: int) -> float:
         n, s = observation["pooled_counts"][arm], observation["pooled_sums"][arm]
-        return _posterior_draw(n, s, self.stream)
-
-
-def _posterior_draw(n: Any, s: Any, stream: Any) -> float:
-    """Beta(1 + s, 1 + n - s), with its parameters in the observation's float32."""
-    one: Any = np.float32(1)
-    return beta_draw(one + s, max(one + (n - s), one), stream)
+        return posterior_draw(n, s, observation, self.stream)

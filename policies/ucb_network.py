@@ -3,7 +3,7 @@
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation, compiled
-from mabnet_env.pieces import log_time, untried_arm
+from mabnet_env.pieces import log_time, sigma_of, untried_arm
 
 
 class UCBNetwork(IndexPolicy):
@@ -29,5 +29,6 @@ class UCBNetwork(IndexPolicy):
 
     def index(self, observation: Observation, arm: int) -> float:
         n, s = observation["pooled_counts"][arm], observation["pooled_sums"][arm]
-        level = np.float32(2 * log_time(observation["round"][0]))
+        scale = 2 * sigma_of(observation)
+        level = np.float32(scale * scale * 2 * log_time(observation["round"][0]))
         return s / n + np.sqrt(level / n)
