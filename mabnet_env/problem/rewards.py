@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mabnet_env.core.kernels import helper
-from mabnet_env.core.normal import normal_quantile
+from mabnet_env.problem.normal import normal_quantile
 
 BERNOULLI, DISCRETE, CONTINUOUS, NORMAL = range(4)
 LARGEST_REWARD = 1e16  # No Gaussian arm that `gaussian.py` allows can pay this much, or lose it.
