@@ -10,6 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from mabnet_env.core.digits import MOST_ZEROS, down_to, place_of
+
+_ROUNDING = 1e-11  # Sums of the same gaps, added in another order, differ by less than this share.
+
 
 class Estimate(NamedTuple):
     """A mean over runs and its 95% Student t interval, which is NaN for a single run.
@@ -25,7 +29,18 @@ class Estimate(NamedTuple):
     def __str__(self) -> str:
         if math.isnan(self.mean):
             return "-"
-        return format(self, f",.{self._decimals()}f")
+        size = self._size_of_margin()
+        is_tiny = size < 5e-5 and abs(self.mean) < 1  # Four decimals would show only zeros of it.
+        is_huge = size >= 10 ** (MOST_ZEROS + 1)
+        if not (is_tiny or is_huge):
+            decimals = min(4, max(1, 1 - place_of(size)))
+            return format(self, f",.{decimals}f")
+        half_width = self.high - self.mean
+        text = down_to(self.mean, size / 10)
+        if math.isnan(half_width):
+            return text
+        margin = half_width if half_width >= size else 0
+        return f"{text} ± {down_to(margin, size / 10)}"
 
     def __format__(self, spec: str) -> str:
         whole_format, number_format = _split_format(spec)
@@ -38,13 +53,12 @@ class Estimate(NamedTuple):
             text += f" ± {half_width:{unsigned_format}}"
         return format(text, whole_format)
 
-    def _decimals(self) -> int:
-        """From 1 to 4: enough for two digits of the margin, or else of a hundredth of the mean."""
+    def _size_of_margin(self) -> float:
+        """What to print two digits of: the margin, or without one a hundredth of the mean."""
         half_width = self.high - self.mean
-        size = half_width if half_width > 1e-9 else abs(self.mean) / 100
-        if not size:
-            return 1
-        return min(4, max(1, 1 - math.floor(math.log10(size))))
+        if half_width > _ROUNDING * abs(self.mean):
+            return half_width
+        return abs(self.mean) / 100 or 1.0
 
 
 class Interval(Estimate):
@@ -97,6 +111,12 @@ def estimate(per_run: np.ndarray) -> Estimate:
     mean = float(per_run.mean())
     half_width = float(_half_width(per_run))
     return Estimate(mean, mean - half_width, mean + half_width)
+
+
+def estimate_difference(first: np.ndarray, second: np.ndarray) -> Estimate:
+    """The mean of first - second, paired run by run. What is only rounding counts as 0."""
+    are_equal = np.isclose(first, second, rtol=_ROUNDING, atol=0)
+    return estimate(np.where(are_equal, 0.0, first - second))
 
 
 def estimate_curve(curves: np.ndarray) -> CurveEstimate:

@@ -17,7 +17,7 @@ from mabnet_env.results.header import Header, Json, PairRecord
 from mabnet_env.results.result import Result, to_arrays
 from mabnet_env.results.result_set import PairKey
 
-FORMAT = 3
+FORMAT = 4
 RESULTS_FILE = "results.npz"
 CHUNKS_FOLDER = "chunks"
 _HEADER_KEYS = ("name", "configuration", "scenarios", "pairs", "figures", "claims", "focus")
@@ -68,4 +68,7 @@ def _read_result(
     if version <= 2:
         # These formats did not keep the late pulls, so which runs were stuck is not known.
         arrays[f"{index}/stuck"] = np.full(len(arrays[f"{index}/run_keys"]), np.nan)
+    if version <= 3:
+        # These formats had only rewards in [0, 1].
+        arrays[f"{index}/reward_sd"] = np.full(len(arrays[f"{index}/run_keys"]), np.nan)
     return Result(**{field.name: arrays[f"{index}/{field.name}"] for field in fields(Result)})

@@ -15,6 +15,7 @@ from mabnet_env.results.estimates import (
     Share,
     estimate,
     estimate_curve,
+    estimate_difference,
     mean_where,
     share,
 )
@@ -50,6 +51,8 @@ class Result:
         honest: (runs, agents) False for a faulty agent. If it is not given, all are honest.
         stuck: (runs,) 1 if a clearly worse arm took most of the last tenth's pulls, else 0. It is
             NaN if it is not given, and in results that were saved without it.
+        reward_sd: (runs,) the standard deviation of Gaussian rewards. It is NaN for rewards in
+            [0, 1], and if it is not given.
 
     Example:
         >>> from mabnet_env import evaluate
@@ -74,12 +77,13 @@ class Result:
     messages_sent: np.ndarray = field(default_factory=lambda: np.empty(0))
     honest: np.ndarray = field(default_factory=lambda: np.empty(0))
     stuck: np.ndarray = field(default_factory=lambda: np.empty(0))
+    reward_sd: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     def __post_init__(self) -> None:
         # The class is frozen, so the fields that were not given are set behind its back.
         if not self.honest.size:
             object.__setattr__(self, "honest", np.ones(self.final_regret.shape, bool))
-        for name in ("messages_sent", "stuck"):
+        for name in ("messages_sent", "stuck", "reward_sd"):
             if not getattr(self, name).size:
                 object.__setattr__(self, name, np.full(len(self.final_regret), np.nan))
 
@@ -171,7 +175,7 @@ class Result:
         """
         if not self._has_the_instances_of(other):
             raise MabnetError("a paired difference needs the same scenario, seed, runs and rounds")
-        return estimate(self.run_regret - other.run_regret)
+        return estimate_difference(self.run_regret, other.run_regret)
 
     def plot(self, file: str | os.PathLike[str] | None = None) -> "Figure":
         """Draw the mean and the worst agent's regret over the rounds.
@@ -201,6 +205,7 @@ class Result:
             self.rounds[-1] == other.rounds[-1]
             and np.array_equal(self.run_keys, other.run_keys)
             and np.array_equal(self.means, other.means)
+            and np.array_equal(self.reward_sd, other.reward_sd, equal_nan=True)
         )
 
     def _require_agents(self) -> None:
@@ -226,6 +231,12 @@ class Result:
 
 # All fields but `rounds` have a row for each run.
 _FIELDS_BY_RUN = [each.name for each in fields(Result) if each.name != "rounds"]
+
+
+def gaussian_sd(result: Result) -> float | None:
+    """The sd of a result's Gaussian arms, which all its runs share. It is None on [0, 1]."""
+    sd = float(result.reward_sd[0])
+    return None if np.isnan(sd) else sd
 
 
 def to_arrays(result: Result) -> dict[str, np.ndarray]:

@@ -21,6 +21,9 @@ from mabnet_env.results.outputs import (
 from mabnet_env.results.result import Result, to_arrays
 from mabnet_env.results.result_set import PairKey, ResultSet
 
+# An older chunk lacks numbers that cannot be filled in, so its runs are played again.
+_OLDEST_CHUNK_FORMAT = 3
+
 
 class FinishedRuns(NamedTuple):
     """Consecutive runs of one pair that a folder already holds."""
@@ -86,7 +89,7 @@ class Store:
                 continue
             if label["fingerprint"] != self._fingerprint:
                 raise MabnetError(f"{path} belongs to another configuration; move it away")
-            if label["format"] == FORMAT:  # The runs of an older one are played again.
+            if label["format"] >= _OLDEST_CHUNK_FORMAT:
                 yield FinishedRuns(tuple(label["pair"]), label["first_run"], Result(**arrays))
 
     def add(self, pair: PairKey, runs: range, result: Result) -> None:

@@ -69,6 +69,8 @@ def simulate(
     generators.check()
 
     pulls = _honest_pulls(engine)
+    late_pulls = pulls - pulls_before_last_tenth
+    sd = scenario.arms.sd
     given_order = np.argsort(bandits.order, axis=1)  # It undoes the shuffle of the arms.
     return Result(
         final_regret=regret,
@@ -83,7 +85,8 @@ def simulate(
         run_keys=np.array([run_key(seed, run, Purpose.REWARDS) for run in runs]),
         messages_sent=engine.post.messages_sent,
         honest=honest,
-        stuck=is_stuck(pulls - pulls_before_last_tenth, bandits.means).astype(np.float32),
+        stuck=is_stuck(late_pulls, bandits.means, sd).astype(np.float32),
+        reward_sd=np.full(len(runs), np.nan if sd is None else sd),
     )
 
 

@@ -16,7 +16,7 @@ _CELLS_AT_A_TIME = 2_000_000
 _LOW_QUANTILE = 0.025
 _HIGH_QUANTILE = 0.975
 _ENDS = (_LOW_QUANTILE, _HIGH_QUANTILE)
-_LEAST_MEAN = 1e-9  # No regret at all has no logarithm.
+_LEAST_MEAN = 1e-9  # No regret at all has no logarithm. Regrets under 1 get that share instead.
 
 ByScenario = Sequence[np.ndarray]
 
@@ -98,8 +98,10 @@ def _log_ratio_of_means(
 
     Both are (1 + resamples, policies).
     """
-    x = regrets + _LEAST_MEAN
-    y = np.broadcast_to(base[:, None] + _LEAST_MEAN, x.shape)
+    typical_regret = base.mean() or regrets.mean() or 1.0
+    least_mean = _LEAST_MEAN * min(typical_regret, 1.0)
+    x = regrets + least_mean
+    y = np.broadcast_to(base[:, None] + least_mean, x.shape)
     moments = _observed_and_resampled_means(np.hstack([x, y, x * x, y * y, x * y]), scenario)
     mean_x, mean_y, mean_xx, mean_yy, mean_xy = np.hsplit(moments, 5)
     spread = mean_xx / mean_x**2 + mean_yy / mean_y**2 - 2 * mean_xy / (mean_x * mean_y)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mabnet_env.results.estimates import Estimate, estimate
+from mabnet_env.results.estimates import Estimate, estimate, estimate_difference
 from mabnet_env.results.header import Claim, Header
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.statistics.series import Entry, entries, series_of
@@ -70,7 +70,7 @@ def _judge(results: ResultSet, claim: Claim, lower: Entry, higher: Entry) -> Ver
     has_both = lower_series.has_run & higher_series.has_run
     lower_regrets = lower_series.final_regrets(has_both)
     higher_regrets = higher_series.final_regrets(has_both)
-    difference = estimate(lower_regrets - higher_regrets)
+    difference = estimate_difference(lower_regrets, higher_regrets)
     unclear = Verdict(
         says=claim.says,
         scenario=claim.scenario,

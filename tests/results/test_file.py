@@ -40,9 +40,19 @@ def test_format_3_opens_whole(mabnet):
     saved = load_results(FIXTURES / "results-v3.npz")
     assert saved.header["focus"] == ["worst"]
     assert saved["path", "worst"].stuck.tolist() == [1, 1]
+    assert np.isnan(saved["path", "worst"].reward_sd).all()
     assert list(saved.scores()) == ["thompson", "worst"]
     assert mabnet("report", FIXTURES / "results-v3.npz", "--out", "page.html")[0] == 0
     assert "Rank 2 of 2" in Path("page.html").read_text("utf-8")
+
+
+def test_format_4_opens_whole(mabnet):
+    saved = load_results(FIXTURES / "results-v4.npz")
+    assert saved["gaussian", "random"].reward_sd.tolist() == [0.05, 0.05]
+    assert saved["gaussian", "random"].means.tolist() == [[-1000, -1000.1]] * 2
+    assert np.isnan(saved["bernoulli", "random"].reward_sd).all()
+    assert mabnet("report", FIXTURES / "results-v4.npz", "--out", "page.html")[0] == 0
+    assert "-1,000.1000" in Path("page.html").read_text("utf-8")
 
 
 def test_damaged_and_newer_results(folder):
@@ -51,9 +61,9 @@ def test_damaged_and_newer_results(folder):
         Path("cut.npz").write_bytes(content[:size])
         with pytest.raises(MabnetError, match="truncated"):
             load_results("cut.npz")
-    header = json.dumps({"kind": "results", "format": 4}).encode()
+    header = json.dumps({"kind": "results", "format": 5}).encode()
     np.savez("new.npz", header=np.frombuffer(header, np.uint8))
-    with pytest.raises(MabnetError, match=r"format version 4.*upgrade"):
+    with pytest.raises(MabnetError, match=r"format version 5.*upgrade"):
         load_results("new.npz")
     np.savez("pickled.npz", header=np.array([{}]))
     with pytest.raises(MabnetError, match="not a mabnet results file"):

@@ -8,6 +8,7 @@ import pytest
 from mabnet_env import (
     load_results,
 )
+from mabnet_env.core.archive import read_archive, write_archive
 from mabnet_env.display import plots
 from mabnet_env.experiments.experiment_file import SHIPPED
 from tests.helpers import assert_same_result
@@ -53,6 +54,20 @@ def test_the_same_command_resumes_although_it_has_overwrite(during, kept, mabnet
     assert "resuming" not in mabnet(*line)[2]  # A finished job is played again, as was asked.
     for pair, result in load_results("out").items():
         assert_same_result(resumed[pair], result)
+
+
+def test_a_job_that_was_begun_in_format_3_resumes(mabnet, monkeypatch):
+    Path("mine.py").write_text(INTERRUPTED)
+    line = ("run", *JOB_FLAGS, "--policy", "mine.py:f")
+    with monkeypatch.context() as patch:
+        patch.setenv("PRESS_CTRL_C", "yes")
+        mabnet(*line)
+    for chunk in Path("out/chunks").iterdir():
+        label, arrays = read_archive(chunk, "chunk", 4)
+        del label["format"], arrays["reward_sd"]
+        write_archive(chunk, "chunk", 3, label, arrays)
+    code, _, error = mabnet(*line)
+    assert (code, "resuming: 2 of 4 runs" in error) == (0, True)
 
 
 @pytest.mark.parametrize(

@@ -50,3 +50,12 @@ def test_profiles_and_chances_of_improvement_count_runs():
     assert chance.mean == pytest.approx(np.mean([np.mean(x[:, 0] < y) for x, y in pairs]))
     assert chance.low < chance.mean < chance.high
     assert bootstrap.chances_of_improvement([y[:, None] for y in base], base)[0].mean == 0.5
+
+
+@pytest.mark.parametrize("factor", [1e-12, 1e12])
+def test_a_score_does_not_depend_on_the_scale_of_regret(factor):
+    rng = np.random.default_rng(0)
+    regrets = rng.exponential(20, (30, 2))
+    base = rng.exponential(5, 30)
+    scaled = bootstrap.regret_ratios([factor * regrets], [factor * base])
+    np.testing.assert_allclose(scaled, bootstrap.regret_ratios([regrets], [base]), rtol=1e-6)
