@@ -3,6 +3,7 @@
 These leading terms say nothing about a finite horizon: a curve may lie on either side of them.
 Each sum runs over the arms that are worse than the best. An arm's gap is the best mean minus its
 own, and d is the Bernoulli divergence. The theorems are those of Zhu, Mulle, Smith, Koppel and Liu.
+They need rewards in [0, 1], so they do not hold on Gaussian arms, wherever those have their means.
 """
 
 from typing import Any

@@ -118,7 +118,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
             file: Where to save the plot. Without one it stays open, for a notebook or `plt.show()`.
             scenario: The name of the only scenario to draw.
             show: "mean" for the mean over agents, or "worst" for the worst agent.
-            theory: Add the asymptotic bounds.
+            theory: Add the asymptotic bounds. Gaussian arms have none, and give a warning.
 
         Returns:
             The matplotlib figure.

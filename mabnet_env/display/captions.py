@@ -4,11 +4,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from mabnet_env.core.digits import in_digits
 from mabnet_env.engine.settings import SETTINGS
 from mabnet_env.results.header import Header
+from mabnet_env.results.result import Result, gaussian_sd
 from mabnet_env.statistics.scores import Score
 from mabnet_env.statistics.standings import TIE, WINNER, Standing
 from mabnet_env.statistics.stuck import DOMINATED, TOO_FEW
+
+NO_THEORY = "the theorems need rewards in [0, 1], and these arms are Gaussian"
 
 _LONGEST_VALUE = 90
 _MEANING_OF_A_CAUTION = {
@@ -75,6 +79,11 @@ def scenario_outcome(header: Header, scenario: str, rows: Sequence[Standing]) ->
     if len(contenders) == 1:
         return f"Winner: {contenders[0]}, settled after {runs:,} runs."
     return f"No winner: not settled between {', '.join(contenders)} at the cap of {runs:,} runs."
+
+
+def regret(value: float, result: Result) -> str:
+    """One of a result's regrets. On Gaussian arms it may have any size, so it gets three digits."""
+    return f"{value:.1f}" if gaussian_sd(result) is None else in_digits(value, 3)
 
 
 def note(row: Standing | Score) -> str:

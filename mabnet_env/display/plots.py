@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from mabnet_env import theory
 from mabnet_env.core.archive import atomic
+from mabnet_env.core.errors import warn
 from mabnet_env.display import captions
 from mabnet_env.display.styles import leading_policies, styles
 from mabnet_env.drawing import canvas
@@ -21,6 +22,7 @@ from mabnet_env.problem.network import from_arcs
 from mabnet_env.results.estimates import Estimate, estimate_curve
 from mabnet_env.results.header import FigureSelection, ScenarioFacts
 from mabnet_env.results.outputs import plot_formats, plot_names
+from mabnet_env.results.result import gaussian_sd
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.statistics.scores import YARDSTICK, score_tracks
 from mabnet_env.statistics.series import Series, select
@@ -192,6 +194,9 @@ def _draw_bounds(
     header = results.header
     scenario = selection.scenario
     any_result = results[scenario, all_series[0].policy]
+    if gaussian_sd(any_result) is not None:
+        warn(f"the plot of {scenario} has no asymptotic bounds: {captions.NO_THEORY}")
+        return []
     log_rounds = np.log(np.maximum(any_result.rounds, 1))
 
     def draw(term: float, color: str, label: str) -> LegendEntry:

@@ -8,9 +8,11 @@ import numpy as np
 from matplotlib.colors import to_hex
 from PIL import Image
 
+from mabnet_env.core.digits import MOST_ZEROS, place_of
 from mabnet_env.display import pages
 from mabnet_env.drawing import frames
 from mabnet_env.drawing.network import positions
+from mabnet_env.drawing.reward_axis import reward_axis
 from mabnet_env.engine.snapshot import Snapshot, spread
 
 MAKER = "mabnet watch"  # In every page and GIF, so that the command knows what it may replace.
@@ -32,18 +34,23 @@ def as_page(
     """
     first = snapshots[0]
     network = first.network
+    axis = reward_axis(first)
+    last_place = place_of(axis.step)
+    decimals = 1 - last_place  # One more is kept than the page shows.
     data = {
         "agent": agent,
         "agents": list(network.labels or map(str, range(network.size))),
-        "points": _as_json(positions(network)),
+        "points": _as_json(positions(network), 4),
         "arcs": np.column_stack([network.senders, network.receivers]).tolist(),
         "directed": bool(network.directed),
         "honest": first.honest.tolist(),
         "arms": first.arm_names,
-        "means": _as_json(first.means),
+        "means": _as_json(first.means, decimals),
         "colors": [to_hex(color) for color in frames.arm_colors(len(first.means))],
-        "ceiling": frames.INDEX_CEILING,
-        "frames": [_frame_data(snapshot) for snapshot in snapshots],
+        "axis": {"low": axis.low, "high": axis.high, "ticks": list(axis.ticks.items())},
+        "lastPlace": last_place,
+        "mostZeros": MOST_ZEROS,
+        "frames": [_frame_data(snapshot, decimals) for snapshot in snapshots],
     }
     return pages.render(
         pages.templates(),
@@ -51,23 +58,24 @@ def as_page(
         policy=policy,
         description=description,
         index_is_random=index_is_random,
+        reward_sd=first.reward_sd,
         data=data,
         maker=MAKER,
     )
 
 
-def _frame_data(now: Snapshot) -> dict[str, Any]:
+def _frame_data(now: Snapshot, decimals: int) -> dict[str, Any]:
     """What the page needs to draw one round."""
     return {
         "round": now.round,
         "pulled": now.arms.tolist(),
         "links": _link_states(now),
         "left": np.flatnonzero(now.marks.get("has left", ())).tolist(),
-        "regret": _as_json(now.regret),
+        "regret": _as_json(now.regret, decimals),
         "counts": now.counts.astype(int).tolist(),
-        "own": _as_json(now.sample_means),
-        "shared": None if now.estimates is None else _as_json(now.estimates),
-        "index": None if now.index is None else _as_json(now.index),
+        "own": _as_json(now.sample_means, decimals),
+        "shared": None if now.estimates is None else _as_json(now.estimates, decimals),
+        "index": None if now.index is None else _as_json(now.index, decimals),
     }
 
 
@@ -80,9 +88,9 @@ def _link_states(now: Snapshot) -> str:
     return "".join(states)
 
 
-def _as_json(values: np.ndarray) -> Any:
+def _as_json(values: np.ndarray, decimals: int) -> Any:
     """An array as lists. JSON has no NaN or infinity, so those become None and text."""
-    cells = np.round(values.astype(np.float64), 4).astype(object)
+    cells = np.round(values.astype(np.float64), decimals).astype(object)
     cells[np.isnan(values)] = None
     cells[values == np.inf] = "Infinity"
     cells[values == -np.inf] = "-Infinity"

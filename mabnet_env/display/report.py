@@ -14,12 +14,14 @@ import numpy as np
 
 from mabnet_env import theory
 from mabnet_env.core.archive import atomic
+from mabnet_env.core.digits import down_to, reward_step
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.display import captions, charts, pages, plots
 from mabnet_env.display.styles import leading_policies, styles
 from mabnet_env.drawing import canvas
 from mabnet_env.results.estimates import Estimate
 from mabnet_env.results.header import FigureSelection, ScenarioFacts
+from mabnet_env.results.result import Result, gaussian_sd
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.statistics import bootstrap
 from mabnet_env.statistics.claims import verdicts
@@ -60,6 +62,7 @@ class _ArmRow(NamedTuple):
 
     label: str
     mean: float
+    mean_as_text: str
     shares: list[float]
 
 
@@ -108,7 +111,8 @@ def _as_page(results: ResultSet) -> str:
 def _templates() -> jinja2.Environment:
     templates = pages.templates()
     templates.filters |= {"yes_or_no": yes_or_no, "number": "{:,.0f}".format, "heat": _heat}
-    templates.globals |= {"YARDSTICK": YARDSTICK, "ALONE": ALONE}
+    templates.filters["regret_of"] = captions.regret
+    templates.globals |= {"YARDSTICK": YARDSTICK, "ALONE": ALONE, "NO_THEORY": captions.NO_THEORY}
     return templates
 
 
@@ -202,8 +206,15 @@ def _scenario_section(results: ResultSet, name: str, standings: list[Standing]) 
         "played": played,
         "agents": _agent_rows(played, facts),
         "arms": _arm_rows(standings, facts),
-        "lower_bound": theory.lower_bound(standings[0].result.means, facts.agents).mean(),
+        "lower_bound": _lower_bound(standings[0].result, facts),
     }
+
+
+def _lower_bound(result: Result, facts: ScenarioFacts) -> float | None:
+    """The c of the lower bound c log T, or None on Gaussian arms."""
+    if gaussian_sd(result) is not None:
+        return None
+    return float(theory.lower_bound(result.means, facts.agents).mean())
 
 
 def _scenario_charts(
@@ -241,6 +252,7 @@ def _arm_rows(standings: list[Standing], facts: ScenarioFacts) -> list[_ArmRow]:
         pulls_by_place = np.take_along_axis(pulls, best_first, axis=1).sum(axis=0)
         shares_by_policy.append(pulls_by_place / max(1, pulls.sum()))
 
+    sd = gaussian_sd(standings[0].result)
     do_means_vary = np.ptp(means, axis=0).any()
     rows = []
     for place, mean in enumerate(mean_by_place):
@@ -248,7 +260,8 @@ def _arm_rows(standings: list[Standing], facts: ScenarioFacts) -> list[_ArmRow]:
             label = f"no. {place + 1} of its run"
         else:
             label = _label(facts.arm_labels, best_first[0, place])
-        rows.append(_ArmRow(label, mean, [shares[place] for shares in shares_by_policy]))
+        text = f"{mean:.4g}" if sd is None else down_to(mean, reward_step(mean_by_place, sd))
+        rows.append(_ArmRow(label, mean, text, [shares[place] for shares in shares_by_policy]))
     return rows
 
 

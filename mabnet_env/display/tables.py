@@ -85,7 +85,10 @@ def _overall_table(overall: list[OverallStanding], scenarios: list[str]) -> Text
     rows = []
     for row in overall:
         rank = "unranked" if row.mean_rank is None else f"{row.mean_rank:.1f}"
-        regrets = [f"{result.mean_regret.mean:.1f}" if result else "-" for result in row.results]
+        regrets = [
+            captions.regret(result.mean_regret.mean, result) if result else "-"
+            for result in row.results
+        ]
         rows.append((row.policy, rank, row.stuck, *regrets, row.note))
     return TextTable(["policy", "mean rank", "stuck runs", *scenarios, NOTE], rows)
 

@@ -9,10 +9,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from mabnet_env.core.digits import down_to, reward_step
 from mabnet_env.drawing.network import AGENT_STYLES, LINK_STYLES, draw_network
+from mabnet_env.drawing.reward_axis import reward_axis
 from mabnet_env.engine.snapshot import Snapshot
 
-INDEX_CEILING = 1.5  # An index above it is drawn there.
 _MOST_LABELLED_ARMS = 8
 _MOST_ARMS_IN_LEGEND = 6
 _GREY = 0.75  # For an agent that did not pull.
@@ -71,7 +72,7 @@ def draw_frame(
         _draw_graph(axes["graph"], now, agent)
     if "arms" in axes:
         _draw_arms(axes["arms"], now, agent or 0)
-    _draw_regret(axes["regret"], history, is_alone)
+    _draw_regret(axes["regret"], history, is_alone, now.reward_sd)
     return axes
 
 
@@ -92,12 +93,15 @@ def _draw_graph(axes: Any, now: Snapshot, agent: int | None) -> None:
 def _add_legend_of_arms(axes: Any, now: Snapshot, colors: np.ndarray) -> None:
     best_arms = np.argsort(-now.means, stable=True)[:_MOST_ARMS_IN_LEGEND]
     patches = [
-        Patch(color=colors[arm], label=f"arm {now.arm_names[arm][:12]}: {now.means[arm]:.3g}")
+        Patch(color=colors[arm], label=f"arm {now.arm_names[arm][:12]}: {_mean_as_text(now, arm)}")
         for arm in best_arms
     ]
+    title = "true means, best first"
+    if now.reward_sd is not None:
+        title += f" (sd {now.reward_sd:,g})"
     legend = axes.legend(
         handles=patches,
-        title="true means, best first",
+        title=title,
         loc="upper center",
         ncols=3,
         bbox_to_anchor=(0.5, 0),
@@ -107,6 +111,12 @@ def _add_legend_of_arms(axes: Any, now: Snapshot, colors: np.ndarray) -> None:
     )
     for text in legend.get_texts():
         text.set_parse_math(False)
+
+
+def _mean_as_text(now: Snapshot, arm: int) -> str:
+    if now.reward_sd is None:
+        return f"{now.means[arm]:.3g}"
+    return down_to(now.means[arm], reward_step(now.means, now.reward_sd))
 
 
 def _add_legend_of_marks(axes: Any, now: Snapshot) -> None:
@@ -125,9 +135,14 @@ def _draw_arms(axes: Any, now: Snapshot, agent: int) -> None:
     colors = arm_colors(len(arms))
     opacity = np.where(arms == now.arms[agent], 0.9, 0.35)
     colors[:, 3] = opacity
-    axes.bar(arms, now.means, color=colors)
+    axis = reward_axis(now)
+    axes.bar(arms, now.means - axis.low, bottom=axis.low, color=colors)
+    top = axis.high
+    if now.reward_sd is not None:
+        axes.set_yticks(list(axis.ticks), list(axis.ticks.values()))
+    elif now.index is None:
+        top = 1.05  # A bar of 1 should be seen to end.
 
-    top = 1.05 if now.index is None else INDEX_CEILING
     keys = [Patch(color="0.7", label="true mean")]
 
     def add_dots(label: str, values: np.ndarray | None, shift: float, **style: str) -> None:
@@ -135,7 +150,7 @@ def _draw_arms(axes: Any, now: Snapshot, agent: int) -> None:
             return
         (dots,) = axes.plot(
             arms + shift,
-            values[agent].clip(0, top),
+            values[agent].clip(axis.low, top),
             label=label,
             color="black",
             linestyle="",
@@ -154,7 +169,7 @@ def _draw_arms(axes: Any, now: Snapshot, agent: int) -> None:
     is_alone = now.network.size == 1
     title = f"Arms after round {now.round:,}" if is_alone else f"What agent {agent} knows"
     axes.set_title(title, pad=20)
-    axes.set(xlabel="arm", ylim=(0, top))
+    axes.set(xlabel="arm", ylim=(axis.low, top))
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(
         handles=keys,
@@ -183,13 +198,14 @@ def _label_arms(axes: Any, now: Snapshot, agent: int) -> None:
     axes.set_xticks(np.arange(n_arms), labels, fontsize=8, parse_math=False)
 
 
-def _draw_regret(axes: Any, history: RegretHistory, is_alone: bool) -> None:
+def _draw_regret(axes: Any, history: RegretHistory, is_alone: bool, sd: float | None) -> None:
     rounds, mean, worst = np.array(history).T
     if not is_alone:
         axes.plot(rounds, worst, color="0.5", linestyle="--", label="worst agent")
     axes.plot(rounds, mean, color="black", label="mean over agents")
     axes.set(title="Regret so far", xlabel="round")
-    axes.set(xlim=(0, max(rounds[-1], 1)), ylim=(0, max(1.1 * worst[-1], 0.1)))
+    least_top = 0.1 if sd is None else sd / 5
+    axes.set(xlim=(0, max(rounds[-1], 1)), ylim=(0, max(1.1 * worst[-1], least_top)))
     axes.spines[["top", "right"]].set_visible(False)
     if not is_alone:
         axes.legend(loc="lower right", frameon=False, fontsize=8)

@@ -22,6 +22,7 @@ class Snapshot:
         marks: Arcs and agents by what befell them, for the conditions that are in use.
         sample_means, estimates: Its own, and with its neighbours if it is not alone and the
             protocol shows such a thing. They are NaN where there is no sample yet.
+        reward_sd: The sd of Gaussian arms, or None for rewards in [0, 1].
         index: What its policy makes of each arm, if that is known.
     """
 
@@ -38,6 +39,7 @@ class Snapshot:
     sample_means: np.ndarray
     estimates: np.ndarray | None
     index: np.ndarray | None = None
+    reward_sd: float | None = None
 
     @classmethod
     def of(cls, engine: Engine, run: int = 0) -> "Snapshot":
@@ -64,6 +66,7 @@ class Snapshot:
             counts=history.counts[rows].copy(),
             sample_means=np.where(history.counts[rows] > 0, history.sample_means[rows], np.nan),
             estimates=_estimates(engine, rows) if n_agents > 1 else None,
+            reward_sd=engine.scenario.arms.sd,
         )
 
 

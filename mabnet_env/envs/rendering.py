@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from mabnet_env.core.digits import down_to, reward_step
 from mabnet_env.core.errors import show
 from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.snapshot import Snapshot, regret_so_far
@@ -63,11 +64,19 @@ def _as_text(now: Snapshot) -> str:
     """A line for the round, and one for each agent."""
     scored = now.regret[now.honest]
     n_agents = now.network.size
-    lines = [f"round {now.round:,}: mean regret {scored.mean():.2f}, worst {scored.max():.2f}"]
+    mean = _regret_as_text(now, scored.mean())
+    worst = _regret_as_text(now, scored.max())
+    lines = [f"round {now.round:,}: mean regret {mean}, worst {worst}"]
     lines += [_line_of(now, agent) for agent in range(min(n_agents, _MOST_LINES))]
     if n_agents > _MOST_LINES:
         lines.append(f"... and {n_agents - _MOST_LINES:,} more agents")
     return "\n".join(lines)
+
+
+def _regret_as_text(now: Snapshot, regret: float) -> str:
+    if now.reward_sd is None:
+        return f"{regret:.2f}"
+    return down_to(regret, 10 * reward_step(now.means, now.reward_sd))
 
 
 def _line_of(now: Snapshot, agent: int) -> str:
@@ -81,7 +90,7 @@ def _line_of(now: Snapshot, agent: int) -> str:
     else:
         doing = "asleep"
 
-    parts = [f"agent_{agent:<3} {doing:<8} regret {now.regret[agent]:.2f}"]
+    parts = [f"agent_{agent:<3} {doing:<8} regret {_regret_as_text(now, now.regret[agent])}"]
     if not now.honest[agent]:
         parts.append("faulty")
     arcs = slice(now.network.offsets[agent], now.network.offsets[agent + 1])

@@ -1,9 +1,11 @@
 """Frames, as pictures and as text."""
 
 import numpy as np
+import pytest
 
 from mabnet_env import mabnet_v0
 from tests.envs.small_envs import small
+from tests.scales import HUGE, NEGATIVE, TINY
 
 
 def test_frames_show_what_befell_links_and_agents():
@@ -36,3 +38,13 @@ def test_frames():
     env.reset(seed=0)
     env.step({"agent_0": 0, "agent_1": 1, "agent_2": 0})
     assert env.render().splitlines()[2].split() == ["agent_1", "arm", "1", "regret", "0.20"]
+
+
+@pytest.mark.parametrize(
+    ("scale", "regret"), [(NEGATIVE, "0.025"), (HUGE, "5,000"), (TINY, "5e-08")]
+)
+def test_text_shows_regret_of_any_size(scale, regret):
+    env = small(arms=scale.arms([2, 1.5, 0]), render_mode="ansi")
+    env.reset(seed=0)
+    env.step(dict.fromkeys(env.agents, 1))
+    assert env.render().startswith(f"round 1: mean regret {regret}, worst {regret}\n")

@@ -20,8 +20,22 @@ function add(parent, tag, attributes = {}, text = "") {
 }
 
 const whole = (value) => value.toLocaleString("en-US");
-const decimal = (value) => (value === null ? "–" : Number(value).toFixed(3).replace("Infinity", "∞"));
 const colorOf = (arm) => data.colors[arm] ?? IDLE;
+
+// A number with its digits down to a power of ten, as `down_to` in digits.py writes it.
+function downTo(value, lastPlace) {
+  const isTiny = lastPlace < -data.mostZeros && Math.abs(value) < 1;
+  const isHuge = lastPlace >= data.mostZeros;
+  if (value !== 0 && Number.isFinite(value) && (isTiny || isHuge)) {
+    const firstPlace = Math.floor(Math.log10(Math.abs(value)));
+    return value.toExponential(Math.min(15, Math.max(0, firstPlace - lastPlace)));
+  }
+  const decimals = isTiny ? 0 : Math.max(0, -lastPlace);
+  return value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+const rewardText = (value) => (value === null ? "–" : downTo(Number(value), data.lastPlace));
+const regretText = (value) => downTo(value, data.lastPlace + 1);
 
 function buildGraph() {
   const svg = byId("graph");
@@ -69,15 +83,16 @@ function drawPulls() {
 function drawArms(frame, agent) {
   const svg = byId("arms");
   svg.replaceChildren();
-  const top = frame.index ? data.ceiling : 1;
-  const width = 445 / data.arms.length;
-  const y = (value) => 150 - (140 * Math.max(0, Math.min(top, value))) / top;
-  for (let level = 0; level <= top; level += 0.5) {
-    add(svg, "path", { d: `M30 ${y(level)}H478`, stroke: "#e3e7ee" });
-    add(svg, "text", { x: 14, y: y(level) }, level.toFixed(1));
+  const { low, high, ticks } = data.axis;
+  const left = 12 + 6 * Math.max(...ticks.map(([, label]) => label.length)); // Room for the labels.
+  const width = (475 - left) / data.arms.length;
+  const y = (value) => 150 - (140 * (Math.max(low, Math.min(high, value)) - low)) / (high - low);
+  for (const [level, label] of ticks) {
+    add(svg, "path", { d: `M${left} ${y(level)}H478`, stroke: "#e3e7ee" });
+    add(svg, "text", { x: left / 2 - 1, y: y(level) }, label);
   }
   data.means.forEach((mean, arm) => {
-    const x = 32 + width * (arm + 0.5);
+    const x = left + 2 + width * (arm + 0.5);
     const bar = { x: x - 0.4 * width, y: y(mean), width: 0.8 * width, height: 150 - y(mean) };
     add(svg, "rect", { ...bar, fill: colorOf(arm), opacity: arm === frame.pulled[agent] ? 0.9 : 0.35 });
     if (width > 14) add(svg, "text", { x, y: 162 }, data.arms[arm].slice(0, width / 7));
@@ -102,7 +117,7 @@ function fillTable(frame, agent) {
     add(first, "span", { class: "swatch", style: `background: ${colorOf(arm)}` });
     first.append(name);
     add(row, "td", {}, whole(frame.counts[agent][arm]));
-    for (const value of [data.means[arm], ...SERIES.map(({ key }) => frame[key][agent][arm])]) add(row, "td", {}, decimal(value));
+    for (const value of [data.means[arm], ...SERIES.map(({ key }) => frame[key][agent][arm])]) add(row, "td", {}, rewardText(value));
   });
 }
 
@@ -119,8 +134,8 @@ function show() {
   fillTable(frame, agent);
   const scored = frame.regret.filter((_, i) => data.honest[i]);
   const mean = scored.reduce((sum, each) => sum + each) / scored.length;
-  const team = `; ${mean.toFixed(2)} on average, and ${Math.max(...scored).toFixed(2)} at worst`;
-  byId("regret").textContent = `Regret so far: ${frame.regret[agent].toFixed(2)} for agent ${data.agents[agent]}${scored.length > 1 ? team : ""}.`;
+  const team = `; ${regretText(mean)} on average, and ${regretText(Math.max(...scored))} at worst`;
+  byId("regret").textContent = `Regret so far: ${regretText(frame.regret[agent])} for agent ${data.agents[agent]}${scored.length > 1 ? team : ""}.`;
   byId("round").value = `round ${whole(frame.round)} of ${whole(frames.at(-1).round)}`;
   slider.setAttribute("aria-valuetext", byId("round").value);
   byId("cursor").style.left = `${(100 * (at + 0.5)) / frames.length}%`;

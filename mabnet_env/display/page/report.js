@@ -54,7 +54,7 @@ function linearAxis(low, high, from, to) {
 }
 
 function logAxis(low, high, from, to) {
-  const axis = (value) => from + ((to - from) * Math.log(Math.max(value, 1e-12) / low)) / Math.log(high / low);
+  const axis = (value) => from + ((to - from) * Math.log(Math.max(value / low, 1e-12))) / Math.log(high / low);
   const perDecade = Math.abs(to - from) / Math.log10(high / low);
   axis.ticks = [];
   for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++) {
@@ -93,7 +93,12 @@ function axesOf(chart, series, box) {
 
 // Charts
 
-const short = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+// A tick has room for about seven characters, so a longer number gets a power of ten.
+function short(value) {
+  const text = value.toLocaleString("en", { maximumSignificantDigits: 3 });
+  return text.length <= 7 ? text : Number(value.toPrecision(3)).toExponential().replace("+", "");
+}
+
 const joined = (points) => "M" + points.map((point) => point.map((v) => v.toFixed(1))).join("L");
 
 function stroke(policy, width) {
