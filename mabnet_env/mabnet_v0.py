@@ -11,6 +11,7 @@ The action is `Discrete(M)`. By default the observation is a `Dict` of float32 `
 | `last_arm`                          | (M,)                  | one-hot, zeros at reset            |
 | `last_reward`, `round`, `active`    | (1,)                  |                                    |
 | `degree`, `directed`                | (1,)                  | `degree` counts the agent itself   |
+| `reward_sd`                         | (1,)                  | sigma, on Gaussian arms only       |
 | `messages`                          | (slots, message size) | heard in the round just played     |
 | `neighbor_mask`, `neighbor_weights` | (slots,)              | filled slots; their mixing weights |
 | `estimates`, `max_counts`           | (M,)                  | z and m, under consensus           |

@@ -20,6 +20,7 @@ class Learned(Policy):
     """
 
     protocol = "consensus"
+    needs_bounded_rewards = True  # The network's features are defined on [0, 1].
     shipped: str  # The name of a subclass's file in weights/.
 
     def __init__(

@@ -23,6 +23,7 @@ from mabnet_env.engine.actions import (
 from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.observations import Observations, observation_keys
 from mabnet_env.policy.base import agent_streams, argument_rng
+from mabnet_env.policy.guesses import advice_on_key
 from mabnet_env.policy.memory import starting_memory, unshare_memory
 from mabnet_env.policy.seeding import seeded_instances, split_by_agent
 from mabnet_env.protocols import Silence
@@ -81,7 +82,7 @@ class Actor(ABC):
         suspect = (joint.arms < 0) | (joint.arms >= scenario.n_arms)
         if joint.messages is not None:
             joint.messages[asleep] = 0.0
-            _, largest = scenario.protocol.bounds
+            _, largest = scenario.bounds
             suspect |= ~(np.abs(joint.messages) <= largest).all(axis=1)  # NaN is suspect too.
         for row in np.flatnonzero(suspect):
             action: Any = joint.arms[row]
@@ -97,6 +98,7 @@ class Actor(ABC):
         what = " ".join(f"{type(error).__name__}: {error}".split())
         if isinstance(error, KeyError) and any(isinstance(key, str) for key in error.args):
             protocol = self._engine.scenario.protocol.name
+            what += advice_on_key(error.args[0])
             what += f" (under protocol {protocol!r} an observation has {self._listed_keys()})"
         trace = own_traceback(error)
         has_frames = "\n" in trace  # Machine code leaves none, only the error once more.

@@ -52,6 +52,7 @@ class LoadedPolicy:
         is_recompiled: Whether it does so only because of `compile`.
         acts_in_batches: Whether it has a plain `act_batch` of its own, which decides all rows.
         protocol: The protocol that it needs, if it declares one.
+        needs_bounded_rewards: Whether it declines Gaussian arms.
         place: The file and line at which its code begins, if it has any.
         leading_term: Its bound for plots, if it has one. It does not travel to workers.
     """
@@ -105,6 +106,7 @@ class LoadedPolicy:
         self.protocol = None if protocol is None else as_protocol(protocol)
         self.knows = knows_of(example)
         self.reveals_rewards: bool | None = declared(example, "reveals_rewards")
+        self.needs_bounded_rewards = bool(declared(example, "needs_bounded_rewards"))
         self.leading_term = getattr(example, "leading_term", None)
         code = _main_code(example)
         self.place = f"{code.co_filename}, line {code.co_firstlineno}" if code else None

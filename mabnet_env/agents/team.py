@@ -16,6 +16,7 @@ from mabnet_env.core.errors import MabnetError
 from mabnet_env.engine.actions import JointAction
 from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.scenario import Scenario
+from mabnet_env.policy.base import unbounded_rewards
 from mabnet_env.processes.whereabouts import in_policy
 from mabnet_env.protocols import Protocol
 
@@ -98,6 +99,9 @@ class Team:
                 f"the list has {len(self.choice)} policies for {scenario.n_agents} agents; give "
                 "one policy, or one per agent; to play each on its own, use compare"
             )
+        for loaded in team.policies:
+            if loaded.needs_bounded_rewards and scenario.arms.sd is not None:
+                raise unbounded_rewards(loaded.label)
         return scenario
 
     def told(self, protocol: Protocol) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from mabnet_env.display.terminal import quoted, say, say_error
 from mabnet_env.results.estimates import Estimate
 from mabnet_env.results.outputs import WAY_OUT, refuse_to_replace
 
-HELP = "train a learned baseline on random graphs and arms (needs the learn extra)"
+HELP = "train a learned baseline on random graphs, and arms in [0, 1] (needs the learn extra)"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -18,7 +18,13 @@ from mabnet_env.core.ownership import own_traceback
 from mabnet_env.core.streams import as_seed
 from mabnet_env.engine.keys import ARM_KEYS, NEIGHBOR_KEYS, NUMBER_KEYS, REWARD_SD
 from mabnet_env.engine.policy_call import HAD_MESSAGE
-from mabnet_env.policy.base import ONE_OBSERVATION, Observation, Policy, agent_streams
+from mabnet_env.policy.base import (
+    ONE_OBSERVATION,
+    Observation,
+    Policy,
+    agent_streams,
+    unbounded_rewards,
+)
 from mabnet_env.policy.seeding import KEPT_BETWEEN_CALLS
 
 Shape = tuple[int, ...]
@@ -50,6 +56,9 @@ def call_compiled(
     if len(counts_shape) != (2 if is_batch else 1) or not counts_shape[-1]:
         axes = "(rows, arms)" if is_batch else "(arms,)"
         raise MabnetError(f"counts must have the shape {axes}, not {counts_shape}")
+
+    if getattr(policy, "needs_bounded_rewards", False) and REWARD_SD in observation:
+        raise unbounded_rewards(getattr(policy, "__name__", type(policy).__name__))
 
     agents = _agents_of(policy, counts_shape[0] if is_batch else 1)
     code = agents.read_code(policy, function, parameters)

@@ -59,7 +59,7 @@ ARGUMENTS = {
     "connection_prob density connectivity",
     "the direction of links": "directed",
     "a list of edges": "edges edge_list links",
-    "the spread of rewards": "sd std sigma noise noise_std reward_std reward_noise",
+    "the spread of rewards": "sd std sigma noise noise_std reward_std reward_noise reward_sd",
     "an argument of a policy": "epsilon eps alpha beta gamma eta c varsigma temperature lr "
     "learning_rate params kwargs policy_kwargs",
     "an environment": "env environment env_config env_kwargs config",
@@ -100,12 +100,13 @@ GRAPH_ARGUMENTS = {
 
 ARMS = {
     "bernoulli": "binary coin coins bern",
-    "truncnorm": "gaussian gauss normal truncated_normal truncated_gaussian",
+    "truncnorm": "truncated_normal truncated_gaussian",
+    "gaussian": "gauss normal norm",
     "random": "uniform_means random_means",
 }
 ARM_ARGUMENTS = {
     "means": "mean mu mus p probs probabilities loc",
-    "sd": "std sigma scale noise",
+    "sd": "std stddev sigma sigmas scale noise noise_std reward_sd",
     "n": "K M arms size",
 }
 

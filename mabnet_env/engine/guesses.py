@@ -258,7 +258,7 @@ def _arms_advice(meaning: str, value: Any, others: Mapping[str, Any]) -> Advice:
 
     if spec is None and list(arguments) == ["means"]:
         return Advice("arms", arguments["means"])
-    spec = spec or Spec("random" if list(arguments) == ["n"] else "truncnorm", {})
+    spec = spec or Spec("random" if "n" in arguments else "gaussian", {})
     whole_spec = ARM_FAMILIES.with_arguments(spec, arguments)
     if meaning == "arms":
         return Advice("arms", str(whole_spec or spec))

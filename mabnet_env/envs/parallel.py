@@ -12,8 +12,8 @@ from pettingzoo import ParallelEnv
 from mabnet_env.core.errors import MabnetError, show, unknown
 from mabnet_env.engine.actions import JointAction, check_action, plain_arms
 from mabnet_env.engine.engine import Engine
-from mabnet_env.engine.keys import OWN_KEYS
-from mabnet_env.engine.observations import Observations
+from mabnet_env.engine.keys import NEIGHBOR_KEYS
+from mabnet_env.engine.observations import Observations, observation_keys
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.engine.settings import Settings, takes_settings
 from mabnet_env.envs.episodes import Episodes, HasEpisodes
@@ -120,7 +120,8 @@ class NetworkBanditEnv(HasEpisodes, ParallelEnv):
     def state_space(self) -> spaces.Box:
         """The space of what `state` returns."""
         space = observation_space(self._scenario, slots=1)
-        boxes: list[Any] = [space[key] for key in (*OWN_KEYS, *self._scenario.shows)]
+        keys = observation_keys(self._scenario)
+        boxes: list[Any] = [space[key] for key in keys if key not in NEIGHBOR_KEYS]
         low = np.tile(np.concatenate([box.low for box in boxes]), self._scenario.n_agents)
         high = np.tile(np.concatenate([box.high for box in boxes]), self._scenario.n_agents)
         return spaces.Box(low, high, dtype=np.float32)

@@ -9,6 +9,7 @@ import numpy as np
 
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.kernels import helper, kernel
+from mabnet_env.engine.keys import REWARD_SD
 from mabnet_env.policy.base import Observation
 
 N_FEATURES = 10
@@ -24,10 +25,19 @@ MOST_EVIDENCE = 24.0
 
 def protocol_of(keys: Container[str]) -> str:
     """The protocol whose features these observation keys allow."""
+    _require_bounded_rewards(keys)
     for protocol, needed in KEYS.items():
         if all(key in keys for key in needed):
             return protocol
     raise MabnetError("the scale-free features need the consensus protocol or push-sum")
+
+
+def _require_bounded_rewards(keys: Container[str]) -> None:
+    if REWARD_SD in keys:
+        raise MabnetError(
+            "the features, and the networks that read them, are made for rewards in [0, 1], and "
+            'Gaussian arms pay any number; to train on those, use observation="dict" or "flat"'
+        )
 
 
 def arm_features(observations: Observation, protocol: str | None = None) -> np.ndarray:
@@ -35,6 +45,7 @@ def arm_features(observations: Observation, protocol: str | None = None) -> np.n
 
     Neighbours enter only through what the protocol shows, so their order and number do not matter.
     """
+    _require_bounded_rewards(observations)
     protocol = protocol or protocol_of(observations)
     shape = observations["counts"].shape
     arrays = {key: np.asarray(observations[key]) for key in KEYS[protocol]}

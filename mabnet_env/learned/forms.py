@@ -19,7 +19,8 @@ def as_array(observation: Observation, form: str) -> np.ndarray:
     Args:
         observation: One agent's dict, or a batch, in which each array has a leading axis of rows.
         form: "flat" for all the dict's numbers in a row, or "features" for ten scale-free numbers
-            for each arm. The features need the consensus protocol or push-sum.
+            for each arm. The features need rewards in [0, 1], and the consensus protocol or
+            push-sum.
 
     Returns:
         A float32 array of shape (size,) for "flat", or (arms, 10) for "features". That of a batch

@@ -14,6 +14,7 @@ from mabnet_env.core.checks import flag
 from mabnet_env.core.errors import MabnetError, missing_extra, show, warn
 from mabnet_env.learned.sb3_inputs import ModelInputs
 from mabnet_env.policy.base import Observation, Policy
+from mabnet_env.problem.rewards import LARGEST_REWARD
 from mabnet_env.protocols import Protocol
 
 # A zip does not name its algorithm. The first of these attributes that it holds gives it away.
@@ -32,7 +33,7 @@ class SB3Policy(Policy):
 
     The model may read the observation dict, its flattened form or the scale-free features. One
     that is recurrent or stacks frames keeps a state per agent, so in a loop of your own build one
-    policy per agent.
+    policy per agent. It runs on Gaussian arms only if it was trained on such arms.
 
     Args:
         model: A model, or the path of its zip.
@@ -82,6 +83,7 @@ class SB3Policy(Policy):
             raise MabnetError(f"{show(model)} is not an SB3 model with a Discrete action space")
         self.deterministic = flag("deterministic", deterministic)
         self.protocol = protocol or getattr(self._network.observation_space, "protocol", None)
+        self.needs_bounded_rewards = not _holds_gaussian_rewards(self._network.observation_space)
         self._inputs = ModelInputs(self._network, normalizer)
         self._lstm_states: Any = None
 
@@ -127,6 +129,13 @@ class SB3Policy(Policy):
 def normalizer_of(model: Any) -> Any:
     """The `VecNormalize` among the wrappers of a model's environment, or None."""
     return model.get_vec_normalize_env() if hasattr(model, "get_vec_normalize_env") else None
+
+
+def _holds_gaussian_rewards(space: spaces.Space) -> bool:
+    """Whether a space comes from Gaussian arms. Only there is a bound that of their rewards."""
+    boxes = space.values() if isinstance(space, spaces.Dict) else [space]
+    bounds = [box.high for box in boxes if isinstance(box, spaces.Box)]
+    return any((high == np.float32(LARGEST_REWARD)).any() for high in bounds)
 
 
 def _saw_normalized_observations(model: Any) -> bool:

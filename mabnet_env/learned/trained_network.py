@@ -17,7 +17,8 @@ _BLOCK = 4 * WIDTH  # The units that `_affine` computes at once.
 class TrainedNetwork:
     """A network from `mabnet train`, which gives each arm a score. It needs no torch.
 
-    The policies `PPO`, `DQN` and `RobustPPO` are built on it.
+    The policies `PPO`, `DQN` and `RobustPPO` are built on it. Its features need rewards in [0, 1],
+    so a policy that uses it should set `needs_bounded_rewards`.
 
     Args:
         path: The `weights.npz` that `mabnet train` wrote.

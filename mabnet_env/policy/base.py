@@ -11,6 +11,7 @@ from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.lazy_dict import LazyDict
 from mabnet_env.core.streams import Purpose, Streams, as_seed, branch
+from mabnet_env.engine.keys import REWARD_SD
 from mabnet_env.policy.seeding import HasStreams, generator_seed, seeded_instances
 from mabnet_env.protocols import Protocol, as_protocol
 
@@ -62,6 +63,9 @@ class Policy(HasStreams):
         horizon: `max_cycles`, if it has been told. It is the same for an agent that wakes late, so
             the rounds that are left are always `horizon - observation["round"]`.
         reveals_rewards: Under the `free` protocol, whether its messages carry raw rewards.
+        needs_bounded_rewards: Whether it is made for rewards in [0, 1], and so cannot run on
+            Gaussian arms. The benchmark then says so. In a loop of your own, a compiled `act` and
+            the default one raise an error.
         warn_if_directed: A warning that a compiled policy gives once on a directed graph.
 
     Example:
@@ -81,6 +85,7 @@ class Policy(HasStreams):
     protocol: str | Protocol | None = None
     knows: tuple[str, ...] = ()
     reveals_rewards: bool | None = None
+    needs_bounded_rewards: bool = False
     n_agents: int | None = None
     horizon: Any = _UntoldHorizon()
     warn_if_directed: str | None = None
@@ -97,6 +102,8 @@ class Policy(HasStreams):
         Returns:
             The arm to pull. Under the `free` protocol, {"arm": ..., "message": ...}.
         """
+        if self.needs_bounded_rewards and REWARD_SD in observation:
+            raise unbounded_rewards(type(self).__name__)
         try:
             actions = self.act_batch(LazyDict(observation, partial(_as_batch, observation)))
         except KeyError as missing:
@@ -129,6 +136,8 @@ class Policy(HasStreams):
 
     def leading_term(self, means: np.ndarray, degrees: np.ndarray, directed: bool) -> Any:
         """The c of a proven bound regret ~ c log T, which plots draw beside the regret.
+
+        It is asked only for rewards in [0, 1].
 
         Args:
             means: (runs, arms) the true means.
@@ -216,6 +225,11 @@ def missing_key(policy: Any, key: object) -> MabnetError:
         f"{type(policy).__name__} needs protocol {as_protocol(policy.protocol).name!r}, but the "
         f"observation has no {key!r}; pass protocol=policy.protocol to the env"
     )
+
+
+def unbounded_rewards(label: str) -> MabnetError:
+    """The error for Gaussian arms, from a policy that `needs_bounded_rewards`."""
+    return MabnetError(f"{label} is made for rewards in [0, 1], and Gaussian arms pay any number")
 
 
 def argument_rng(streams: Streams) -> np.random.Generator:

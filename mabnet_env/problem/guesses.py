@@ -72,8 +72,6 @@ class Families(NamedTuple):
             return
         elif value.startswith(f"{spec.name}("):
             problem = f"{show(value)} does not name its arguments as {spec.name} does"
-        elif spec.name == "truncnorm":
-            problem = f"unknown arms {show(value)}; rewards lie in [0, 1], so normals are truncated"
         else:
             problem = f"unknown {self.setting} {show(value)}"
         raise WriteInstead(problem, self.setting, str(spec))
@@ -154,6 +152,6 @@ def _shape_of_size(family: str, n: Any) -> dict[str, Any] | None:
         return {"rows": rows, "cols": n // rows}
     if family == "barbell":
         return {"clique": n // 2, "bridge": n % 2}
-    if family in ("bernoulli", "truncnorm", "beta") and n <= 20:
+    if family in ("bernoulli", "truncnorm", "beta", "gaussian") and n <= 20:
         return {"means": [round(0.8 - 0.6 * arm / (n - 1), 2) for arm in range(n)]}
     return None

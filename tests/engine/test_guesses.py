@@ -60,7 +60,7 @@ def test_every_meaning_has_an_answer_in_every_function(function):
         ({"p": [0.6, 0.5]}, "arms=[0.6, 0.5]"),
         ({"means": numpy.array([0.6, 0.5])}, "arms=[0.6, 0.5]"),
         ({"mu": [0.6, 0.5], "dist": "beta"}, 'arms="beta(means=[0.6, 0.5])"'),
-        ({"arms": [0.6, 0.5], "sigma": 0.05}, 'arms="truncnorm(means=[0.6, 0.5], sd=0.05)"'),
+        ({"arms": [0.6, 0.5], "sigma": 0.05}, 'arms="gaussian(means=[0.6, 0.5], sd=0.05)"'),
         ({"render": True}, 'render_mode="human"'),
     ],
 )

@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -19,6 +20,7 @@ from policies import DecentralizedKLUCB
 from tests.engine.rough_links import EVERYTHING
 from tests.envs.small_envs import GOOD, VARIANTS, small
 from tests.helpers import random_actions, stacked
+from tests.scales import HUGE, NEGATIVE, TINY
 
 
 def test_supersuits_copies_differ_once_they_are_given_a_seed():
@@ -49,6 +51,29 @@ def test_pettingzoo_checkers(arguments):
     checkers.seed_test(in_turns, num_cycles=10)
     checkers.parallel_seed_test(parallel, num_cycles=10)
     checkers.state_test(in_turns(), parallel())
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:pettingzoo")
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"arms": NEGATIVE.arms()},
+        {"arms": HUGE.arms(), "observation": "flat", "protocol": "push-sum"},
+        EVERYTHING | {"arms": TINY.arms(), "protocol": "free"},
+        EVERYTHING | {"arms": "random(n=3, low=-5, high=5, sd=2)"},
+    ],
+)
+def test_the_checkers_pass_on_gaussian_arms(arguments):
+    arguments = {"graph": "cycle(n=4)", **arguments, "max_cycles": 12}
+    parallel = lambda: mabnet_v0.parallel_env(**arguments)  # noqa: E731
+    in_turns = lambda: mabnet_v0.env(**arguments)  # noqa: E731
+    checkers.parallel_api_test(parallel(), num_cycles=20)
+    checkers.api_test(in_turns(), num_cycles=20)
+    checkers.parallel_seed_test(parallel, num_cycles=10)
+    checkers.state_test(in_turns(), parallel())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*For Box action spaces")  # The messages of `free`.
+        check_env(SingleAgentEnv(teammates="random", **arguments), skip_render_check=True)
 
 
 def test_pettingzoo_max_cycles_and_render_checkers():

@@ -5,6 +5,7 @@ import pytest
 
 from mabnet_env import MabnetError, Policy, evaluate, load_results, make_policy
 from tests.helpers import FOUR_AGENTS, assert_same_result
+from tests.scales import NEGATIVE, STANDARD
 
 pytest.importorskip("stable_baselines3")
 
@@ -123,3 +124,16 @@ def test_sampling_and_mismatched_models():
 def test_a_missing_model_is_called_missing():
     with pytest.raises(MabnetError, match=r"cannot read gone\.zip \(No such file"):
         evaluate("sb3(model='gone.zip')", runs=2, **FOUR_AGENTS)
+
+
+@pytest.mark.parametrize("form", ["dict", "flat", "features"])
+def test_a_model_plays_gaussian_arms_only_if_it_was_trained_on_such(form):
+    def model_for(arms):
+        env = make_vec_env(observation=form, arms=arms, **FOUR_AGENTS)
+        return PPO("MultiInputPolicy" if form == "dict" else "MlpPolicy", env, n_steps=16)
+
+    setting = {"arms": NEGATIVE.arms(), "runs": 2, **FOUR_AGENTS}
+    with pytest.raises(MabnetError, match=r"^PPO is made for rewards in \[0, 1\]"):
+        evaluate(model_for([0.6, 0.5, 0.4]), **setting)
+    if form != "features":
+        assert evaluate(model_for(STANDARD.arms()), **setting).mean_regret.mean > 0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from mabnet_env import MabnetError, Policy, evaluate, mabnet_v0
+from mabnet_env import MabnetError, Policy, compiled, evaluate, mabnet_v0
 from tests.policy.random_policies import SETTING, Panel
 
 
@@ -40,3 +40,19 @@ def test_a_policy_that_does_not_ask_may_use_the_name_horizon_as_it_likes():
 
     assert Planner(5, 0.5).horizon == 5
     assert not hasattr(Policy(), "horizon")
+
+
+def test_a_users_policy_may_decline_gaussian_arms():
+    def first_arm(observation):
+        return 0
+
+    first_arm.needs_bounded_rewards = True
+    setting = {"graph": "path(n=2)", "arms": "gaussian", "max_cycles": 2}
+    why = r"first_arm is made for rewards in \[0, 1\]"
+    for policy in (first_arm, ["random", first_arm], compiled(first_arm)):
+        with pytest.raises(MabnetError, match=why):
+            evaluate(policy, **setting)
+    observations, _ = mabnet_v0.parallel_env(**setting).reset(seed=0)
+    with pytest.raises(MabnetError, match=why):
+        compiled(first_arm)(observations["agent_0"])
+    assert evaluate(first_arm, **setting | {"arms": [0.5]}).mean_regret.mean == 0

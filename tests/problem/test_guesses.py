@@ -45,7 +45,10 @@ def test_every_other_name_leads_to_its_family(setting, table):
         ("arms", 10, "random(n=10)"),
         ("arms", "bernoulli(0.6, 0.5)", "bernoulli(means=[0.6, 0.5])"),
         ("arms", "bernoulli(k=3)", "bernoulli(means=[0.8, 0.5, 0.2])"),
-        ("arms", "normal(mu=[0.6, 0.5], sigma=0.05)", "truncnorm(means=[0.6, 0.5], sd=0.05)"),
+        ("arms", "normal(mu=[0.6, 0.5], sigma=0.05)", "gaussian(means=[0.6, 0.5], sd=0.05)"),
+        ("arms", "gaussian(mu=[-3, 7], sigma=2)", "gaussian(means=[-3, 7], sd=2)"),
+        ("arms", "gaussian(n=3, sd=2)", "gaussian(means=[0.8, 0.5, 0.2], sd=2)"),
+        ("arms", "truncated_normal", "truncnorm"),
     ],
 )
 def test_the_spec_has_their_values(setting, value, spec):

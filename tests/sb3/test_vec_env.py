@@ -6,6 +6,7 @@ from gymnasium.utils.env_checker import data_equivalence
 
 from mabnet_env import MabnetError, mabnet_v0
 from tests.helpers import FOUR_AGENTS
+from tests.scales import SCALES
 
 pytest.importorskip("stable_baselines3")
 
@@ -49,6 +50,24 @@ def test_the_gap_reward_changes_nothing_else():
     team = make_vec_env(n_envs=2, reward="team-gap", graph="path(n=2)", arms=[1, 0.5])
     team.reset()
     assert team.step(np.array([0, 1, 1, 1]))[1].tolist() == [-0.25, -0.25, -0.5, -0.5]
+
+
+@pytest.mark.parametrize("scale", SCALES)
+def test_rewards_have_the_scale_of_gaussian_arms(scale):
+    setting = {"graph": "path(n=3)", "arms": scale.arms([1, 0.5, 0]), "seed": 0}
+
+    def rewards_of(**arguments):
+        env = make_vec_env(**setting, **arguments)
+        env.reset()
+        observations, rewards, _, _ = env.step(np.array([0, 1, 2]))
+        assert env.observation_space.contains({key: rows[0] for key, rows in observations.items()})
+        return rewards / scale.sd
+
+    assert rewards_of() - scale.shift / scale.sd == pytest.approx([1, 0.5, 0], abs=4)
+    assert rewards_of(reward="gap") == pytest.approx([0, -0.5, -1])
+    assert rewards_of(reward="team-gap") == pytest.approx([-0.5] * 3)
+    # Agent 0 believes that the worst arm pays 2, and the others -1.
+    assert rewards_of(reward="gap", faulty=[0], fault="promote") == pytest.approx([-3, -0.5, -1])
 
 
 def test_attributes_methods_and_refusals():

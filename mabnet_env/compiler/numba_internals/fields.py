@@ -22,9 +22,10 @@ from numba.extending import (
     register_model,
 )
 
-from mabnet_env.compiler.diagnosis import CompileError, UnknownObservationKey, refusal
+from mabnet_env.compiler.diagnosis import UnknownObservationKey, refusal
 from mabnet_env.compiler.type_names import described
 from mabnet_env.core.pipelines import InliningCompiler
+from mabnet_env.policy.guesses import advice_on_key
 from mabnet_env.policy.memory import stays_in_place
 
 # numba's options for our small overloads.
@@ -168,8 +169,10 @@ def _member_type(entries: Entries, key: Any) -> Any:
     """The type of the array behind `entries[key]`."""
     name = key.literal_value
     if name not in entries.members:
-        kind = UnknownObservationKey if entries.label == OBSERVATION else CompileError
-        raise refusal(f"the {entries.label} has no key {name!r}", kind)
+        problem = f"the {entries.label} has no key {name!r}"
+        if entries.label == OBSERVATION:
+            raise refusal(problem + advice_on_key(name), UnknownObservationKey)
+        raise refusal(problem)
     return entries.members[name]
 
 

@@ -174,4 +174,4 @@ def _way_into_range(role: str, values: np.ndarray, index: int) -> str:
     )
     if role == "value":  # Only its being a number made it the reward.
         way_out += "; if the outcomes are words in another column, pass pays=..."
-    return way_out
+    return f"{way_out}; for unbounded normal rewards, use gaussian(means=[...], sd=...) as the arms"
