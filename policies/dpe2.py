@@ -50,7 +50,7 @@ class Leader(Protocol):
     def update(self, state: dict[str, np.ndarray], own: Any, inbox: Any) -> dict[str, np.ndarray]:
         news = inbox.top("news")
         leads = news[:, DRAW] == state["draw"][:, 0]
-        not_yet_pulled = state["to_explore"] * (1 - own.last_arm)
+        not_yet_pulled = state["to_explore"] * (own.last_arm == 0)
         to_explore = np.where(leads[:, None], state["L"] + not_yet_pulled, 0.0)
 
         # A leader that has finished its block lists the arms of the next, and then revises b.

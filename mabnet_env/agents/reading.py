@@ -3,7 +3,6 @@
 import copy
 import inspect
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,17 +12,14 @@ from typing import Any
 from mabnet_env.agents.file_arguments import is_file_argument, path_to
 from mabnet_env.agents.guesses import example_spec, refuse_unnamed_arguments, unknown_policy
 from mabnet_env.agents.registry import load_registered, registered
-from mabnet_env.agents.user_code import load_user_code
 from mabnet_env.compiler.compiled import CompiledFunction, compiled
 from mabnet_env.core.archive import digest
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.core.specs import check_arguments, format_spec, is_spec, parse_spec
+from mabnet_env.core.specs import check_arguments, format_spec, is_spec
 from mabnet_env.core.streams import as_seed
+from mabnet_env.core.user_code import load_user_code, names_user_code, split_user_code
 from mabnet_env.engine.settings import answers_guesses
 from mabnet_env.learned.sb3_model import normalizer_of
-
-# The place may hold brackets or a drive letter, but no quotes or "=": those begin arguments.
-_USER_CODE = re.compile(r"(?P<place>[^=\"]+?):(?P<spec>[A-Za-z_]\w*\s*(?:\(.*)?)", re.DOTALL)
 
 # The registered policy that runs each kind of saved model, and its argument for the file.
 _SAVED_MODELS = {".zip": ("sb3", "model"), ".npz": ("ppo", "weights")}  # dqn's weights run alike.
@@ -133,17 +129,12 @@ def read_policy(policy: Any, folder: Path = Path(), overrides: Mapping[str, Any]
     return recipe
 
 
-def names_user_code(policy: Any) -> bool:
-    """Whether it is a spec of the form `my_file.py:name` or `module:name`."""
-    return isinstance(policy, str) and _USER_CODE.fullmatch(policy.strip()) is not None
-
-
 def relocated(spec: str, folder: Path) -> str:
     """A spec with the files that it names given relative to `folder`, not to the working one."""
     text = spec.strip()
     if Path(text).suffix.lower() in _SAVED_MODELS:
         return _relative_to(folder, text)
-    place, name, arguments = _parse(text)
+    place, name, arguments = split_user_code(text)
     source = name
     if place:
         source, _ = load_user_code(place, name, Path())
@@ -175,20 +166,12 @@ def _read_text(text: str, folder: Path, overrides: Mapping[str, Any]) -> Recipe:
         refuse_unnamed_arguments(text, load_registered)
     elif not names_user_code(text):
         raise unknown_policy(text, registered())
-    place, name, arguments = _parse(text)
+    place, name, arguments = split_user_code(text)
     arguments.update(overrides)
     if not place:
         return Recipe(format_spec(name, arguments), name, arguments)
     source, digests = load_user_code(place, name, folder)
     return Recipe(format_spec(f"{place}:{name}", arguments), source, arguments, digests=digests)
-
-
-def _parse(spec: str) -> tuple[str | None, str, dict[str, Any]]:
-    """The three parts of `mine.py:name(arguments)`. A registered policy has no place."""
-    user_code = _USER_CODE.fullmatch(spec)
-    if user_code is None:
-        return None, *parse_spec(spec)
-    return user_code["place"], *parse_spec(user_code["spec"])
 
 
 def _add_files(recipe: Recipe, folder: Path) -> None:

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from mabnet_env.agents.guesses import example_spec, policies_in, registered_name_for
-from mabnet_env.agents.reading import names_user_code
 from mabnet_env.agents.registry import registered
 from mabnet_env.core.errors import MabnetError, show, slip_for, unknown
 from mabnet_env.core.specs import parse_literal
+from mabnet_env.core.user_code import names_user_code
 from mabnet_env.core.vocabulary import COMMANDS, meaning_of
 from mabnet_env.display.terminal import quoted
 from mabnet_env.engine.guesses import Advice, Dialect

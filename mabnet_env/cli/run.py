@@ -9,6 +9,7 @@ from mabnet_env.cli import jobs, scenario_flags
 from mabnet_env.cli.file_flags import has_schedule_file
 from mabnet_env.cli.guesses import advice_on_number, flag_for
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.user_code import names_user_code, with_absolute_path
 from mabnet_env.display.tables import rankings_and_claims
 from mabnet_env.display.terminal import say, say_all
 from mabnet_env.experiments.experiment import Experiment
@@ -82,9 +83,11 @@ def _experiment_from_flags(arguments: argparse.Namespace, workers: Workers) -> E
 
 def _experiment_from_file(arguments: argparse.Namespace, workers: Workers) -> Experiment:
     """The experiment that was named, with the flags' settings and policies added to it."""
+    # An experiment's paths are relative to its file, and a flag's are not.
     if has_schedule_file(arguments):
-        # An experiment's paths are relative to its file, and a flag's are not.
         arguments.schedule = os.path.abspath(arguments.schedule)
+    if names_user_code(arguments.fault):
+        arguments.fault = with_absolute_path(arguments.fault)
     settings = _given_settings(arguments)
     if is_list_of_means(arguments.experiment):
         advice = advice_on_number(arguments.experiment, arguments)

@@ -29,6 +29,7 @@ class Purpose(IntEnum):
     LOSS = 9
     GOSSIP = 10
     FAULTY = 11
+    ATTACK = 12
 
 
 def as_seed(seed: object) -> int:

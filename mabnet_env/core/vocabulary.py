@@ -110,6 +110,16 @@ ARM_ARGUMENTS = {
     "n": "K M arms size",
 }
 
+FAULTS = {
+    "flip": "invert inverted reverse sign_flip flip_rewards",
+    "promote": "poison poisoning mistaken",
+    "forge": "lie lies liar lying fake spoof byzantine malicious adversarial adversary attack "
+    "attacker corrupt worst",
+    "forge(claim='swap')": "swap stealth stealthy subtle",
+    "forge(listens=False)": "deaf stubborn",
+}
+CLAIMS = {"worst": "promote worst_arm lowest", "swap": "second second_best exchange"}
+
 POLICIES = {
     "ucb1": "ucb upper_confidence_bound",
     "klucb": "kl",

@@ -9,12 +9,14 @@ from scipy import special
 from mabnet_env.core.code_cache import is_cached
 from mabnet_env.core.kernels import JIT, helper, kernel, with_fixed_types
 from mabnet_env.core.streams import Purpose, Streams, uniform
+from mabnet_env.engine.faults import Attack, Flip, Forge, Promote
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.problem.rewards import Distributions, reward
 from mabnet_env.protocols.own import History
 
-_HONEST, _FLIP, _PROMOTE = range(3)
-_FAULT_CODES = {"flip": _FLIP, "promote": _PROMOTE}
+# What an agent sees of a pull: the reward, the reward reflected, or the mean that it claims.
+_TRUTH, _REFLECTION, _CLAIM = range(3)
+_BELIEFS = {Flip: _REFLECTION, Promote: _CLAIM, Forge: _CLAIM, Attack: _TRUTH}
 # The uniform draws behind an unlucky pull: the least there is, or a normal's mean less 3 sd.
 _LOWEST_DRAW = 2.0**-53
 _THREE_SD_BELOW = float(special.ndtr(-3))
@@ -34,9 +36,9 @@ class BanditArrays(NamedTuple):
         order, means, gaps, regret: As in `Bandits`.
         streams: (rows,) the states of the streams that rewards are drawn from.
         previous_arms: (rows,) the arm that each agent pulled last.
-        faults: (rows,) each agent's fault code. It is empty if all are honest.
+        beliefs: (rows,) what each agent sees of a pull. It is empty if all are honest.
         mirrors: (runs,) the reward about which an agent that flips reflects what it is paid.
-        promoted_means: As in `Bandits`.
+        claimed_means: As in `Bandits`.
         bad_luck: (runs, arms) the chance that a pull is unlucky. It is empty, except for the
             initial pulls.
         unlucky_draw: The uniform draw that an unlucky pull gets.
@@ -50,9 +52,9 @@ class BanditArrays(NamedTuple):
     regret: np.ndarray
     streams: np.ndarray
     previous_arms: np.ndarray
-    faults: np.ndarray
+    beliefs: np.ndarray
     mirrors: np.ndarray
-    promoted_means: np.ndarray
+    claimed_means: np.ndarray
     bad_luck: np.ndarray
     unlucky_draw: float
 
@@ -66,7 +68,7 @@ class Bandits:
         gaps: (runs, arms) how far each mean lies below the best.
         regret: (rows,) cumulative pseudo-regret, by the true means.
         honest: (runs, agents) False for a faulty agent, whose history holds what it believes.
-        promoted_means: (runs, arms) what each arm pays an agent that promotes the worst one.
+        claimed_means: (runs, arms) what each arm pays an agent that promotes or forges.
         history: Each agent's own pulls.
     """
 
@@ -79,13 +81,13 @@ class Bandits:
         self.gaps = self.means.max(axis=1, keepdims=True) - self.means
         self.regret = np.zeros(rows)
         self.honest = _draw_honest(scenario, seed, runs)
-        self.promoted_means = _promoted_means(self.means, scenario.arms.sd)
+        self.claimed_means = _claimed_means(scenario, self.means)
         self.history = History.blank(rows, scenario.n_arms)
 
-        self._fault = _FAULT_CODES[scenario.settings["fault"]]
-        faults = np.empty(0, np.int8)
+        self._faulty_belief = _BELIEFS[type(scenario.fault)]
+        beliefs = np.empty(0, np.int8)
         if scenario.faulty:
-            faults = np.where(self.honest, _HONEST, self._fault).astype(np.int8).ravel()
+            beliefs = np.where(self.honest, _TRUTH, self._faulty_belief).astype(np.int8).ravel()
         self.arrays = BanditArrays(
             distributions=scenario.arms.distributions,
             distribution_of=np.ascontiguousarray(scenario.arms.distribution_of, np.int64),
@@ -95,9 +97,9 @@ class Bandits:
             regret=self.regret,
             streams=Streams.of(seed, runs, Purpose.REWARDS, agents).states,
             previous_arms=np.zeros(rows, np.int64),
-            faults=faults,
+            beliefs=beliefs,
             mirrors=_mirrors(self.means, scenario.arms.sd),
-            promoted_means=self.promoted_means,
+            claimed_means=self.claimed_means,
             bad_luck=np.empty((0, 0)),
             unlucky_draw=_THREE_SD_BELOW if scenario.arms.sd else _LOWEST_DRAW,
         )
@@ -122,9 +124,10 @@ class Bandits:
 
     def believed_gaps(self) -> np.ndarray:
         """(runs, agents, arms) the gaps as each agent's rewards show them."""
-        if self._fault == _PROMOTE:
-            faulty_means = self.promoted_means
-        else:
+        faulty_means = self.means
+        if self._faulty_belief == _CLAIM:
+            faulty_means = self.claimed_means
+        elif self._faulty_belief == _REFLECTION:
             faulty_means = 2 * self.arrays.mirrors[:, None] - self.means
         believed = np.where(self.honest[:, :, None], self.means[:, None], faulty_means[:, None])
         return believed.max(axis=2, keepdims=True) - believed
@@ -191,11 +194,11 @@ def _believed_reward(
     given_arm = np.uint64(bandits.order[run, arm])
     distribution = bandits.distribution_of[agents_row, given_arm]
     paid = reward(bandits.distributions, distribution, bandits.means[run, arm], u)
-    if not len(bandits.faults) or bandits.faults[row] == _HONEST:
+    if not len(bandits.beliefs) or bandits.beliefs[row] == _TRUTH:
         return paid
-    if bandits.faults[row] == _FLIP:
+    if bandits.beliefs[row] == _REFLECTION:
         return float(2 * bandits.mirrors[run] - paid)
-    return float(bandits.promoted_means[run, arm])
+    return float(bandits.claimed_means[run, arm])
 
 
 def _mirrors(means: np.ndarray, sd: float | None) -> np.ndarray:
@@ -203,6 +206,20 @@ def _mirrors(means: np.ndarray, sd: float | None) -> np.ndarray:
     if sd is None:
         return np.full(len(means), 0.5)
     return np.asarray((means.max(axis=1) + means.min(axis=1)) / 2)
+
+
+def _claimed_means(scenario: Scenario, means: np.ndarray) -> np.ndarray:
+    """(runs, arms) the means that a faulty agent holds to, if its fault has any."""
+    if isinstance(scenario.fault, Forge) and scenario.fault.claim == "swap":
+        return _with_best_two_exchanged(means)
+    return _promoted_means(means, scenario.arms.sd)
+
+
+def _with_best_two_exchanged(means: np.ndarray) -> np.ndarray:
+    best_two = np.argsort(-means, axis=1, stable=True)[:, :2]
+    exchanged = means.copy()
+    np.put_along_axis(exchanged, best_two[:, ::-1], np.take_along_axis(means, best_two, 1), 1)
+    return exchanged
 
 
 def _promoted_means(means: np.ndarray, sd: float | None) -> np.ndarray:

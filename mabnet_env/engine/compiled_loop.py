@@ -11,6 +11,7 @@ import numpy as np
 
 from mabnet_env.core.kernels import for_arguments_like, helper, kernel
 from mabnet_env.core.lanes import aligned, with_room
+from mabnet_env.engine.lies import Lies
 from mabnet_env.engine.policy_call import HAD_MESSAGE, PolicyCall, decide_at
 from mabnet_env.engine.round import RoundArrays, play_round
 from mabnet_env.engine.scenario import Scenario
@@ -24,6 +25,7 @@ from mabnet_env.engine.showing import (
 )
 from mabnet_env.protocols.base import State
 from mabnet_env.protocols.compiled_update import CompiledUpdate
+from mabnet_env.protocols.own import History
 from mabnet_env.protocols.wiring import Entries, Received
 
 
@@ -37,12 +39,14 @@ class _Policy(NamedTuple):
     Attributes:
         address: Where its machine code is.
         call: Its arguments. It reads `call.values`, and writes `call.arms` and `call.messages`.
+        history: The pulls that it is shown.
         keys, slots: Where it reads what changes from round to round.
         message_bound: The largest size of a number in a message, if the policy writes those.
     """
 
     address: int
     call: PolicyCall
+    history: History
     keys: KeyPlaces
     slots: Slots | None
     message_bound: float | None
@@ -72,6 +76,7 @@ class CompiledLoop:
     Args:
         state: The protocol's state. The entries that are not sent will change in place.
         inputs: What the protocol's `compiled_inputs` returns for that state.
+        history: The pulls that the policy is shown.
         address, call: A compiled policy's machine code, and its arguments.
         keys: The observation keys in `call`.
 
@@ -84,6 +89,7 @@ class CompiledLoop:
         scenario: Scenario,
         state: State,
         inputs: tuple[object, ...],
+        history: History,
         address: int,
         call: PolicyCall,
         keys: Sequence[str],
@@ -95,7 +101,7 @@ class CompiledLoop:
 
         # Padded rows are quicker to mix. The messages in transit are not padded, to save memory.
         copy = with_room if scenario.max_latency else aligned
-        unsent = [name for name in state if name not in scenario.sends]
+        unsent = [name for name in scenario.in_order(state) if name not in scenario.sends]
         self._message = tuple(copy(state[name]) for name in scenario.sends)
         self._update = CompiledUpdate(
             inputs=inputs,
@@ -111,6 +117,7 @@ class CompiledLoop:
         self._policy = _Policy(
             address=address,
             call=call,
+            history=history,
             keys=find_keys(call, keys, [*scenario.sends, *unsent]),
             slots=find_slots(call, keys, [scenario.widths[name] for name in scenario.sends]),
             message_bound=float(largest) if call.messages.size else None,
@@ -121,7 +128,9 @@ class CompiledLoop:
     def round(self) -> int:
         return int(self._clock[0])
 
-    def play(self, arrays: RoundArrays, played: int, last: int) -> tuple[State, Received]:
+    def play(
+        self, arrays: RoundArrays, lies: Lies | None, played: int, last: int
+    ) -> tuple[State, Received]:
         """Play the rounds after `played`, up to round `last`.
 
         The policy's arguments must hold the current observations.
@@ -138,6 +147,7 @@ class CompiledLoop:
             self._message,
             self._recipients,
             self._update,
+            lies,
         )
         if self._play_rounds is None:
             self._play_rounds = for_arguments_like(_play_rounds, *arguments)
@@ -165,6 +175,7 @@ def _play_rounds(
     message: Entries,
     recipients: np.ndarray,
     update: CompiledUpdate,
+    lies: Lies | None,
 ) -> _Ending:
     """Play up to round `last`, and keep the number of the last round played in `clock`."""
     call = policy.call
@@ -172,7 +183,7 @@ def _play_rounds(
         t = clock[0] + 1
         decide_at(policy.address, call)
         _take_messages(policy.message_bound, call, arrays.active, message)
-        received = play_round(arrays, t, call.arms, message, recipients, update)
+        received = play_round(arrays, t, call.arms, message, recipients, update, lies)
         clock[0] = t
 
         spare = message
@@ -180,7 +191,7 @@ def _play_rounds(
         if t == last:
             return _Ending(received.first, received.pools, message, spare)
         update = CompiledUpdate(update.inputs, spare, update.unsent)
-        show_keys(policy.keys, call.values, t, arrays.history, message + update.unsent)
+        show_keys(policy.keys, call.values, t, policy.history, message + update.unsent)
         show_slots(policy.slots, received)
 
 

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from mabnet_env.core.checks import real, whole
-from mabnet_env.core.errors import MabnetError, show, unknown
+from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.limits import MAX_ROUNDS
 
 NEVER = 2**63 - 1  # The stop round of an agent that stays.
-FAULTS = ("flip", "promote")
 
 
 def check_latency(name: str, latency: Any) -> tuple[int, int]:
@@ -24,12 +23,6 @@ def check_latency(name: str, latency: Any) -> tuple[int, int]:
     if low > high:
         raise MabnetError(f"{name} is (low, high), so ({low}, {high}) is the wrong way round")
     return low, high
-
-
-def check_fault(name: str, fault: Any) -> str:
-    if not isinstance(fault, str) or fault not in FAULTS:
-        raise unknown(name, fault, FAULTS)
-    return fault
 
 
 def check_unlucky_start(name: str, chance: Any) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from mabnet_env.core.kernels import kernel
 from mabnet_env.core.lanes import WIDTH, copy_cells
 from mabnet_env.core.streams import Purpose, Streams, uniform
+from mabnet_env.engine.faults import Attack
 from mabnet_env.engine.links import Links
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.protocols.base import Protocol
@@ -28,17 +29,20 @@ class Delivery(NamedTuple):
         senders, receivers: (arcs,) the two ends of each arc.
         listener_numbers: (arcs,) the number by which each arc's sender names its receiver in
             `sends_to`. It is empty if all send to every neighbour.
+        is_deaf: (rows,) True for a forger that does not listen. No message reaches it.
         loss_chance: The chance that a message is lost.
         loss_streams: (arcs,) if messages can be lost, and otherwise empty.
         lost: (arcs,) where a message was sent in the last round, and will not arrive.
         delays: (arcs,) the extra rounds that each arc takes.
         in_transit: (depth, arcs) the weight of each message on its way, or 0 if there is none.
-        ring: For each sent entry, `depth` rounds of messages, one round after another.
+        ring: For each sent entry, `depth` rounds of messages, one round after another. Under an
+            attack function it has room for one more, which `Attacker` uses.
     """
 
     senders: np.ndarray
     receivers: np.ndarray
     listener_numbers: np.ndarray
+    is_deaf: np.ndarray
     loss_chance: float
     loss_streams: np.ndarray
     lost: np.ndarray
@@ -47,7 +51,9 @@ class Delivery(NamedTuple):
     ring: Entries
 
 
-def set_up_delivery(scenario: Scenario, links: Links, seed: int, runs: Sequence[int]) -> Delivery:
+def set_up_delivery(
+    scenario: Scenario, links: Links, honest: np.ndarray, seed: int, runs: Sequence[int]
+) -> Delivery:
     """Draw each arc's delay, and make room for the messages in transit."""
     arcs = len(links.senders)
     depth = scenario.max_latency + 1
@@ -63,11 +69,13 @@ def set_up_delivery(scenario: Scenario, links: Links, seed: int, runs: Sequence[
         loss_streams = links.streams(seed, runs, Purpose.LOSS, each_way=True)
 
     # Without latency the ring is not used. Its spare rows are for kernels that load whole vectors.
-    ring_rows = depth * len(links.heard) + WIDTH if scenario.max_latency else 0
+    blocks = depth + 1 if isinstance(scenario.fault, Attack) else depth
+    ring_rows = blocks * len(links.heard) + WIDTH if scenario.max_latency else 0
     return Delivery(
         senders=links.senders,
         receivers=links.receivers,
         listener_numbers=links.listener_numbers() if scenario.sends_to else np.empty(0, np.int64),
+        is_deaf=~honest.ravel() & scenario.has_deaf_agents,
         loss_chance=scenario.settings["message_loss"],
         loss_streams=loss_streams,
         lost=np.zeros(arcs, bool),
@@ -153,7 +161,8 @@ def deliver(
         while at < end:
             total += weights[at]
             at += np.uint64(1)
-        if not active[row]:  # It has left since these messages set out.
+        # An agent hears nothing if it has left since these messages set out, or does not listen.
+        if not active[row] or delivery.is_deaf[row]:
             for at in range(offsets[row], end):
                 weights[at] = 0.0
                 senders[at] = first + row

@@ -13,7 +13,9 @@ from mabnet_env.engine.bandits import ArmOutOfRange, Bandits
 from mabnet_env.engine.compiled_loop import CompiledLoop, MessageRefused
 from mabnet_env.engine.conditions import NEVER
 from mabnet_env.engine.facts import count_listeners, fixed_facts, pool_samples, set_up_pooling
+from mabnet_env.engine.forging import tell_initial_pulls
 from mabnet_env.engine.keys import REWARD_SD
+from mabnet_env.engine.lies import set_up_lies
 from mabnet_env.engine.policy_call import PolicyCall
 from mabnet_env.engine.post import Post
 from mabnet_env.engine.protocol_checks import (
@@ -63,14 +65,15 @@ class Engine:
         self.round = 0
 
         self.networks = [scenario.graph.draw(seed, run) for run in runs]
-        self.post = Post(scenario, self.networks, seed, runs)
         self.bandits = Bandits(scenario, seed, runs)
+        self.post = Post(scenario, self.networks, self.bandits.honest, seed, runs)
         self.degree = (self.post.links.heard + 1).astype(np.float32)[:, None]
         self._shown_round = np.zeros_like(self.degree)
         self.inbox: Inbox | None = None
         self.state: State = {}
         for name, width in scenario.widths.items():
             self.state[name] = np.zeros((self.rows, width))
+        self._set_up_lies()
         self._set_up_protocol()
 
         # After each of these rounds, some agent wakes or leaves.
@@ -99,15 +102,17 @@ class Engine:
             recipients = read_recipients(self._protocol, self.state[self.scenario.sends_to])
 
         self._loop = None  # Its copy of the state will be out of date.
+        t = self.round + 1
         try:
-            play_round(self._arrays(), self.round + 1, arms, message, recipients, self._update)
+            play_round(self._arrays(), t, arms, message, recipients, self._update, self._lies)
         except ArmOutOfRange:
             raise self._out_of_range(arms) from None
         self._after_round()
 
     def can_play(self) -> bool:
         """Whether `play` can serve a compiled policy."""
-        return JIT and self._has_compiled_update and self.post.scheduler is None
+        needs_python = self.post.scheduler is not None or self._attacker is not None
+        return JIT and self._has_compiled_update and not needs_python
 
     def play(self, rounds: int, address: int, call: PolicyCall, keys: Sequence[str]) -> bool:
         """Play up to this many rounds with a compiled policy, without returning to Python.
@@ -127,9 +132,11 @@ class Engine:
         if self._loop is None or self._loop.call is not call:
             assert isinstance(self._protocol, HasCompiledUpdate)
             inputs = self._protocol.compiled_inputs(self.state, self._own)
-            self._loop = CompiledLoop(self.scenario, self.state, inputs, address, call, keys)
+            self._loop = CompiledLoop(
+                self.scenario, self.state, inputs, self._shown, address, call, keys
+            )
         try:
-            self.state, received = self._loop.play(self._arrays(), self.round, last)
+            self.state, received = self._loop.play(self._arrays(), self._lies, self.round, last)
         except (ArmOutOfRange, MessageRefused):
             return False
         finally:
@@ -137,6 +144,20 @@ class Engine:
         self.inbox = self.post.make_inbox(received)
         self._after_round()
         return True
+
+    def _set_up_lies(self) -> None:
+        """Set up any lies, and choose the histories that protocols are told and policies shown."""
+        lies = self._lies = set_up_lies(self.scenario, self.bandits, self.seed, self.runs)
+        self._forgery = lies.forgery if lies else None
+        self._attacker = lies.attacker if lies else None
+
+        history = self.bandits.history
+        self._told = self._forgery.told if self._forgery else history
+        self._shown = history
+        if self.scenario.free_messages:  # The policy writes the messages, so it is the one told.
+            self._shown = history._replace(
+                counts=self._told.counts, sample_means=self._told.sample_means
+            )
 
     def _set_up_protocol(self) -> None:
         scenario = self.scenario
@@ -153,7 +174,7 @@ class Engine:
         if ALL_SAMPLES in protocol.knows:
             self._pooling = set_up_pooling(self.bandits.honest, scenario.n_arms)
             self._facts[ALL_SAMPLES] = self._pooling.all_samples
-        self._own = Own(self.bandits.history, streams, self._facts, scenario.arms.sd)
+        self._own = Own(self._told, streams, self._facts, scenario.arms.sd)
 
         # All entries should keep their widths. These are checked each round, as kernels read them.
         entries_read = [*scenario.sends, *scenario.shows]
@@ -178,16 +199,20 @@ class Engine:
         """
         self.round += 1
         self._own.round = self.round
-        self.inbox = self.post.make_inbox(received)
+        inbox = self.inbox = self.post.make_inbox(received)
+        if self._attacker:
+            inbox = self.post.make_inbox(self._attacker.with_own_truth(received))
         if self._protocol.knows:
             self._tell_listeners(self.round)
 
         if len(self._asleep):
             with _ignoring_sleepers():
-                state = self._protocol.update(self.state, self._own, self.inbox)
+                state = self._protocol.update(self.state, self._own, inbox)
         else:
-            state = self._protocol.update(self.state, self._own, self.inbox)
+            state = self._protocol.update(self.state, self._own, inbox)
         self.state = state if self._is_trusted else self._checked(state, self._fixed_widths)
+        if self._lies:
+            return tuple(self.state[name] for name in self.scenario.in_order(self.state))
         return tuple(self.state.values())
 
     def _after_round(self) -> None:
@@ -226,6 +251,8 @@ class Engine:
         waking = self.active & self._for_each_run(scenario.start_rounds == self.round)
         if scenario.settings["initial_pulls"]:
             self.bandits.pull_each_once(waking)
+        if self._forgery:
+            tell_initial_pulls(self._forgery, self.bandits.history, waking)
         if self._pooling:
             pool_samples(self._pooling, self.bandits.history)
         with _ignoring_sleepers():
@@ -241,7 +268,7 @@ class Engine:
         self.visible = self._visible_arrays()
 
     def _visible_arrays(self) -> dict[str, np.ndarray]:
-        history = self.bandits.history
+        history = self._shown
         visible = {
             "counts": history.counts,
             "sample_means": history.sample_means,

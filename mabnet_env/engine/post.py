@@ -126,6 +126,9 @@ def _count(messages_sent: np.ndarray, live_arcs: np.ndarray) -> None:
 class Post:
     """Owns the arrays that `exchange_messages` works on.
 
+    Args:
+        honest: (runs, agents) False for a faulty agent.
+
     Attributes:
         links: The arcs of all runs.
         live: The weights of the arcs that were up in the round just played.
@@ -135,7 +138,12 @@ class Post:
     """
 
     def __init__(
-        self, scenario: Scenario, networks: Sequence[Network], seed: int, runs: Sequence[int]
+        self,
+        scenario: Scenario,
+        networks: Sequence[Network],
+        honest: np.ndarray,
+        seed: int,
+        runs: Sequence[int],
     ) -> None:
         self._scenario = scenario
         self.messages_sent = np.zeros(len(runs))
@@ -154,7 +162,7 @@ class Post:
 
         self.delivery = None
         if scenario.needs_delivery:
-            self.delivery = set_up_delivery(scenario, self.links, seed, runs)
+            self.delivery = set_up_delivery(scenario, self.links, honest, seed, runs)
 
         self._last_heard = self._set_up_last_heard(len(runs)) if scenario.remembers else None
         self._arrays: PostArrays | None = None

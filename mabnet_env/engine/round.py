@@ -12,6 +12,7 @@ import numpy as np
 from mabnet_env.core.kernels import helper, kernel
 from mabnet_env.engine.bandits import BanditArrays, pull_arms
 from mabnet_env.engine.facts import Pooling, pool_samples
+from mabnet_env.engine.lies import Lies, keep_within_bounds, tell_lies
 from mabnet_env.engine.post import PostArrays, exchange_messages
 from mabnet_env.protocols.compiled_update import run_update
 from mabnet_env.protocols.own import History
@@ -46,6 +47,7 @@ def play_round(
     message: Entries,
     recipients: np.ndarray,
     update: Any,
+    lies: Lies | None,
 ) -> Received:
     """Play round t, which counts from 1, and return what the agents received in it.
 
@@ -54,15 +56,20 @@ def play_round(
         message: The entries of the protocol's state that are sent, as they stood before the round.
         recipients: (rows,) whom each agent sends to. It is empty if all send to every neighbour.
         update: The protocol's update: a function in Python, a `CompiledUpdate` in compiled code.
+        lies: None unless some agents lie. It is an argument, so that numba can drop its steps.
 
     Raises:
         ArmOutOfRange: An agent that is awake chose no valid arm. Nothing has changed.
     """
     history = arrays.history
     pull_arms(arrays.bandits, history, arms, arrays.active)
+    if lies is not None:
+        message = tell_lies(lies, t, history, arrays.active, message)
     received = exchange_messages(arrays.post, t, arrays.active, message, recipients)
     _tell_all_samples(arrays.pooling, history)
     state = run_update(update, received)
+    if lies is not None:
+        keep_within_bounds(lies, state)
 
     # A sleeper has no last pull, and its protocol holds nothing. Its counts and regret stay.
     if len(arrays.asleep):

@@ -1,12 +1,14 @@
 """A scenario: the settings, checked against each other, with the graph and the arms loaded."""
 
+from collections.abc import Iterable
 from typing import Any, cast
 
 from mabnet_env.core.checks import flag
-from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.core.limits import MAX_PADDED_BYTES, MAX_TRANSIT_BYTES, require_memory
 from mabnet_env.engine import conditions
 from mabnet_env.engine.facts import second_eigenvalue
+from mabnet_env.engine.faults import Attack, Forge, as_fault
 from mabnet_env.engine.protocol_checks import Rehearsal, check_protocol
 from mabnet_env.engine.settings import check_settings
 from mabnet_env.files.graph_formats.contacts import is_contact_graph
@@ -33,8 +35,10 @@ class Scenario:
         min_latency, max_latency: The least and the most rounds that a link adds.
         start_rounds, stop_rounds: (agents,) when each agent wakes and leaves.
         faulty: The number of faulty agents to draw, or their indices.
+        fault: How they misbehave.
         widths: The width of each entry of the protocol's state.
         sends, shows, sends_to, remembers: What the protocol declared when it was checked.
+        bounded_entries: Those that it sends and then the others that it shows. `bounds` holds them.
         free_messages: Whether the policy writes the messages, as under the `free` protocol.
         rho2: The graph's second eigenvalue, if the protocol asks for it and all runs share a graph.
     """
@@ -50,7 +54,7 @@ class Scenario:
         stop_rounds = settings.pop("stop_rounds")
         self.start_rounds = conditions.check_start_rounds(start_rounds, self.n_agents)
         self.stop_rounds = conditions.check_stop_rounds(stop_rounds, self.start_rounds)
-        self.faulty = conditions.check_faulty(settings.pop("faulty"), self.n_agents)
+        self._load_faults(settings.pop("faulty"), settings.pop("fault"))
         self._measure_protocol()
         self.require_fits(runs=1)
         # It is computed here, so that a graph on which that fails is refused before any run.
@@ -81,6 +85,12 @@ class Scenario:
                 f"{self.n_agents} agents; give one row, or one per agent"
             )
 
+    def _load_faults(self, faulty: Any, fault: Any) -> None:
+        self.faulty = conditions.check_faulty(faulty, self.n_agents)
+        self.fault = as_fault(fault)
+        if faulty is None and isinstance(self.fault, Forge | Attack):
+            warn("no agent lies, since `fault` needs `faulty`; set that to the number of liars")
+
     def _measure_protocol(self) -> None:
         """Try the protocol out, and note what it sends and shows."""
         protocol = self.protocol
@@ -95,12 +105,32 @@ class Scenario:
         self.shows = tuple(protocol.shows)
         self.remembers = tuple(protocol.remembers)
         self.sends_to = protocol.sends_to
+        self.bounded_entries = tuple(dict.fromkeys(self.sends + self.shows))
         self.message_size = sum(self.widths[name] for name in self.sends)
         self.free_messages = isinstance(protocol, Free)
 
     def loaded_inputs(self) -> dict[str, Any]:
         """Arguments with which another scenario need not read the same files again."""
-        return {"graph": self.graph, "arms": self.arms, "schedule": self.schedule}
+        return {
+            "graph": self.graph,
+            "arms": self.arms,
+            "schedule": self.schedule,
+            "fault": self.fault,
+        }
+
+    def in_order(self, entries: Iterable[str]) -> list[str]:
+        """The names of a state's entries, with `bounded_entries` first."""
+        return list(dict.fromkeys([*self.bounded_entries, *entries]))
+
+    @property
+    def has_liars(self) -> bool:
+        """Whether some agents lie, and are not only mistaken."""
+        return bool(self.faulty) and isinstance(self.fault, Forge | Attack)
+
+    @property
+    def has_deaf_agents(self) -> bool:
+        """Whether some agents are forgers that do not listen."""
+        return bool(self.faulty) and isinstance(self.fault, Forge) and not self.fault.listens
 
     @property
     def rehearsal(self) -> Rehearsal:
@@ -120,7 +150,7 @@ class Scenario:
     def needs_delivery(self) -> bool:
         """Whether a link that is up may fail to bring a message of the same round."""
         may_not_arrive = self.max_latency or self.settings["message_loss"] or self.sends_to
-        return bool(self.sends and may_not_arrive)
+        return bool(self.sends and (may_not_arrive or self.has_deaf_agents))
 
     @property
     def bytes_per_run(self) -> int:

@@ -226,15 +226,16 @@ class Settings(TypedDict, total=False):
         ),
     ]
     fault: Annotated[
-        str,
+        str | Callable[..., Any],
         Setting(
             default="flip",
-            meaning='What faulty agents believe. Under "flip" they see 1 minus each reward, and '
-            'under "promote" they see only the worst arm pay.',
-            check=conditions.check_fault,
+            meaning='How faulty agents misbehave. Under "flip" they see each reward reflected, and '
+            'under "promote" they see only the worst arm pay. Under "forge" they claim pulls that '
+            'they never made. A function attack(message, t, means, rng), or "file.py:name", '
+            "rewrites their messages.",
             in_files=(str,),
-            placeholder="flip|promote",
-            flag_help="how they misbehave (default: flip)",
+            placeholder="SPEC|FILE:NAME",
+            flag_help="how: flip, promote, forge(...) or your own function (default: flip)",
             caption=_no_caption,
         ),
     ]

@@ -1,4 +1,4 @@
-"""Reads the files that a scenario of an experiment names as its graph, arms or schedule."""
+"""Reads the files that a scenario of an experiment names as its graph, arms, schedule or fault."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 from mabnet_env.core.archive import digest
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.specs import check_arguments
+from mabnet_env.engine.faults import Attack, as_fault
 from mabnet_env.files.graph_formats.contacts import is_contact_graph
 from mabnet_env.files.graphs import read_graph
 from mabnet_env.files.reward_logs import read_arms
@@ -57,6 +58,9 @@ class InputFiles:
             self.summaries.append(loaded["arms"].summary)
         if options := self._reader_options("schedule", loaded["schedule"]):
             loaded["schedule"] = self._read_graph({"format": "contacts", **options})
+        loaded["fault"] = as_fault(loaded["fault"], self._folder)
+        if isinstance(loaded["fault"], Attack):
+            self.digests.update(loaded["fault"].digests)
         return loaded
 
     def _reader_options(self, name: str, value: Any) -> dict[str, Any] | None:

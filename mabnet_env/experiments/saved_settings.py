@@ -30,6 +30,8 @@ _SAVED_IF_USED = (
 def as_saved(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings as JSON values."""
     saved = {name: _as_json(value) for name, value in settings.items()}
+    if callable(settings["fault"]):  # Like a policy that has no spec, it is in brackets.
+        saved["fault"] = f"<{saved['fault']}>"
     for name in _SAVED_IF_USED:
         if saved[name] == _as_json(DEFAULTS[name]):
             del saved[name]

@@ -62,7 +62,8 @@ class Own:
         counts: (rows, arms) pulls so far, n.
         sample_means: (rows, arms) mean reward so far, x-bar.
         mean_change: (rows, arms) what the last round added to `sample_means`.
-        last_arm: (rows, arms) one-hot, and zeros before the first round.
+        last_arm: (rows, arms) one-hot, and zeros before the first round. For a forger, it holds
+            the number of pulls that it claims in place of the 1.
         last_reward: (rows, 1).
         round: Rounds played, t, counting the one that `update` is folding in.
         reward_sd: The sd of Gaussian arms. It is None for any others, whose rewards lie in [0, 1].

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mabnet_env.agents.reading import names_user_code
 from mabnet_env.agents.team import Team
+from mabnet_env.core.user_code import names_user_code
 from mabnet_env.engine.protocol_checks import check_protocol, comes_with_mabnet
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.processes.whereabouts import is_guarded

@@ -1,4 +1,4 @@
-"""Finds the files of the user's that a policy's source file depends on.
+"""Finds the files of the user's that the source file of a policy or an attack depends on.
 
 They are found in the source, since a function may import or read them only when it is called.
 """

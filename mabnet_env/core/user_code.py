@@ -1,6 +1,7 @@
-"""Loads a user's policy from `my_file.py:name` or `module:name`."""
+"""Loads a user's policy or attack from `my_file.py:name` or `module:name`."""
 
 import importlib
+import re
 import sys
 import traceback
 from collections.abc import Sequence
@@ -10,21 +11,50 @@ from typing import Any
 
 import cloudpickle
 
-from mabnet_env.agents.local_files import is_local, local_files
 from mabnet_env.core.archive import digest
 from mabnet_env.core.errors import MabnetError, unknown
+from mabnet_env.core.local_files import is_local, local_files
 from mabnet_env.core.ownership import users_modules
+from mabnet_env.core.specs import format_spec, parse_spec
+
+# The place may hold brackets or a drive letter, but no quotes or "=": those begin arguments.
+_USER_CODE = re.compile(r"(?P<place>[^=\"]+?):(?P<spec>[A-Za-z_]\w*\s*(?:\(.*)?)", re.DOTALL)
 
 _last_seen: dict[Path, str] = {}  # The digest of each of the user's files when it was last loaded.
 
 
-def load_user_code(place: str, name: str, folder: Path) -> tuple[Any, dict[str, str]]:
+def names_user_code(spec: Any) -> bool:
+    """Whether it is a spec of the form `my_file.py:name` or `module:name`."""
+    return isinstance(spec, str) and _USER_CODE.fullmatch(spec.strip()) is not None
+
+
+def split_user_code(spec: str) -> tuple[str, str, dict[str, Any]]:
+    """The three parts of `mine.py:name(arguments)`. Any other spec has an empty place."""
+    user_code = _USER_CODE.fullmatch(spec)
+    if user_code is None:
+        return "", *parse_spec(spec)
+    return user_code["place"], *parse_spec(user_code["spec"])
+
+
+def with_absolute_path(spec: str) -> str:
+    """The same spec for use in any folder, if it names a file from the working one."""
+    place, name, arguments = split_user_code(spec.strip())
+    file = _file_to_run(place, Path())
+    return format_spec(f"{file.absolute().as_posix()}:{name}", arguments) if file else spec
+
+
+def load_user_code(
+    place: str, name: str, folder: Path, kind: str = "policy"
+) -> tuple[Any, dict[str, str]]:
     """The named object, and a digest of each file of the user's that it may depend on.
 
     Args:
         place: A file, relative to `folder`, or the name of a module.
+        kind: What errors call the object.
     """
     own_file = _file_to_run(place, folder)
+    if own_file and not own_file.is_file():
+        raise MabnetError(f"there is no {kind} file at {own_file}")
     home = (own_file.parent if own_file else folder).resolve()
     if str(home) not in sys.path:
         sys.path.append(str(home))  # Last, so that it hides no installed package.
@@ -39,7 +69,7 @@ def load_user_code(place: str, name: str, folder: Path) -> tuple[Any, dict[str, 
         raise _cannot_load(place, error) from error
     if not hasattr(module, name):
         public = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
-        raise unknown(f"policy in {place}:", name, public)
+        raise unknown(f"{kind} in {place}:", name, public)
 
     _pickle_by_value([file for file in files if is_local(file, home)])
     digests = {}
@@ -52,10 +82,7 @@ def load_user_code(place: str, name: str, folder: Path) -> tuple[Any, dict[str, 
 def _file_to_run(place: str, folder: Path) -> Path | None:
     """The file that a place names, or None for an installed module or one inside a package."""
     if place.lower().endswith(".py"):
-        file = folder / Path(place).expanduser()
-        if not file.is_file():
-            raise MabnetError(f"there is no policy file at {file}")
-        return file
+        return folder / Path(place).expanduser()
     file = folder / f"{place}.py"
     return file if "." not in place and file.is_file() else None
 
