@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mabnet_env import IndexPolicy, Observation, Protocol
-from mabnet_env.pieces import log_time
+from mabnet_env.pieces import log_time, sigma_of
 
 _NO_ARM = -1
 
@@ -66,5 +66,5 @@ class TargetUCB(IndexPolicy):
         mean = np.float64(observation["sample_means"][arm])
         if n == 0 or target <= n:
             return mean
-        ucb_bonus = np.sqrt(2 * log_time(observation["round"][0]) / n)
+        ucb_bonus = 2 * sigma_of(observation) * np.sqrt(2 * log_time(observation["round"][0]) / n)
         return mean + ucb_bonus * np.sqrt((target - n) / target)
