@@ -110,17 +110,19 @@ def _by_track(results: ResultSet) -> Iterator[Block]:
             yield "It loses where some policy beats it, allowing for failures not yet seen."
             yield ""
 
-    for name, track in reversed(tracks.items()):  # The main one comes last, so it ends up in view.
+    for name, track in reversed(tracks.items()):  # The first comes last, so it ends up in view.
         yield f"{header.name}, {name} track: scenarios {len(track.scenarios)}"
         yield from _track(track)
         yield ""
     yield f"A score is the geometric mean of regret relative to {YARDSTICK}; less is better."
     yield from captions.caution_key(cautions)
 
-    scores = tracks[MAIN].scores if MAIN in tracks else []
-    for row in scores:
+    name, first_track = next(iter(tracks.items()))
+    on_track = "" if name == MAIN else f" on the {name} track"
+    for row in first_track.scores:
         if row.policy in leading:
-            yield f"{row.policy} is ranked {row.rank} of {len(scores)}, and scores {row.score}."
+            place = f"{row.rank} of {len(first_track.scores)}{on_track}"
+            yield f"{row.policy} is ranked {place}, and scores {row.score}."
 
 
 def _duel_table(by_scenario: dict[str, Duel]) -> TextTable:

@@ -109,14 +109,18 @@ class Configuration:
         )
 
     def track_scenarios(self) -> dict[str, list[str]]:
-        """The scenarios of each track that has any. Only a scored experiment has tracks."""
+        """The scenarios of each track that has any. Only a scored experiment has tracks.
+
+        The track with more scenarios comes first, and leads tables, plots and reports.
+        """
         if not self.scored:
             return {}
         tracks: dict[str, list[str]] = {MAIN: [], FAULTY: []}
         for name, scenario in self.scenarios.items():
             track = FAULTY if scenario.settings.get("faulty") else MAIN
             tracks[track].append(name)
-        return {track: names for track, names in tracks.items() if names}
+        largest_first = sorted(tracks, key=lambda track: -len(tracks[track]))
+        return {track: tracks[track] for track in largest_first if tracks[track]}
 
 
 @dataclass(frozen=True, kw_only=True)

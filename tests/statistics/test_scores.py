@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 
 import pytest
 
@@ -33,3 +34,18 @@ def test_quitting_does_not_pay_in_the_score(mabnet, folder):
         assert results.scores()[policy].mean == pytest.approx(math.sqrt(own / base), abs=1e-4)
     keys = [results[each, "ucb1"].run_keys for each in (first, second)]
     assert len(set(itertools.chain(*keys))) == 24  # The scenarios share no draws.
+
+
+@pytest.mark.parametrize(("faulty", "first"), [([0, 1], "main"), ([0, 1, 2], "faulty")])
+def test_the_track_with_more_scenarios_leads(faulty, first, mabnet, folder):
+    scenarios = [f'{{ name = "with {count}", faulty = {count} }}' for count in faulty]
+    (folder / "e.toml").write_text(
+        f'scored = true\ngraph = "cycle(n=4)"\nscenario = [{", ".join(scenarios)}]'
+    )
+    _, out, _ = mabnet(
+        "run", "e.toml", "--policy", "random", "--runs", 2, "--max-cycles", 9, "--out", "out"
+    )
+    assert re.findall(r"(\w+) track: scenarios", out)[-1] == first
+    assert ("of 2 on the faulty track, and scores" in out) == (first == "faulty")
+    page = (folder / "out" / "report.html").read_text("utf-8")
+    assert re.search(r'"headline">Rank . of 2 on the (\w+) track', page)[1] == first
