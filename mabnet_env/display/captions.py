@@ -1,5 +1,6 @@
 """Scenarios and outcomes in words, for the terminal, the plots and the report alike."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -102,6 +103,13 @@ def caution_key(cautions: Iterable[str]) -> list[str]:
 
 
 def _short(value: Any) -> str:
-    """A setting's value in a few words. A file with options goes by its name alone."""
+    """A setting's value in a few words. A file with options goes by its name alone.
+
+    A long spec keeps an sd at its end, without which its regrets could not be judged.
+    """
     text = Path(value["file"]).name if isinstance(value, dict) else str(value)
-    return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 3]}..."
+    if len(text) <= _LONGEST_VALUE:
+        return text
+    sd = re.search(r"\],\s*sd\s*=[^,]{1,30}$", text)
+    ending = f"...{sd[0]}" if sd else "..."
+    return text[: _LONGEST_VALUE - len(ending)] + ending

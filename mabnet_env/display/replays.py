@@ -36,7 +36,7 @@ def as_page(
     network = first.network
     axis = reward_axis(first)
     last_place = place_of(axis.step)
-    decimals = 1 - last_place  # One more is kept than the page shows.
+    decimals = max(1 - last_place, 0)  # One more is kept than the page shows.
     data = {
         "agent": agent,
         "agents": list(network.labels or map(str, range(network.size))),

@@ -104,6 +104,8 @@ class Families(NamedTuple):
 
     def with_arguments(self, spec: Spec, more: Mapping[str, Any]) -> Spec | None:
         """A spec with more arguments, under its own names. None if it has no place for one."""
+        if spec.name == "gaussian" and ("low" in more or "high" in more):  # Its means are drawn.
+            spec = Spec("random", {"sd": 1, **spec.arguments})
         parameters = self._parameters(spec.name)
         arguments = dict(spec.arguments)
         for word, value in more.items():

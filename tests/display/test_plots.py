@@ -15,3 +15,9 @@ def test_gaussian_arms_get_no_bounds_even_with_means_in_the_unit_interval(folder
     page = results.report("page.html").read_text("utf-8")
     assert "There is none here: the theorems need" in page
     assert "Bernoulli arms, lower" not in page
+
+
+def test_the_caption_of_many_arms_keeps_their_sd():
+    arms = f"gaussian(means={[1] + [0.8] * 30}, sd=2.5)"
+    results = compare(["random"], graph="path(n=2)", arms=arms, max_cycles=2, runs=1)
+    assert "...], sd=2.5)" in str(results)

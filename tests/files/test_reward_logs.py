@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mabnet_env import MabnetError
+from mabnet_env import MabnetError, read_arms
 from tests.files.savings import SAVINGS
 
 
@@ -96,3 +96,9 @@ def test_damage_gives_arms_or_our_own_error(clean, arms_from):
         except MabnetError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+def test_rewards_outside_the_unit_interval_are_refused_and_gaussian_is_named(folder):
+    (folder / "log.csv").write_text("arm,reward\na,-3.2\nb,7.5\na,0.4\n")
+    with pytest.raises(MabnetError, match=r"reward_range=.*gaussian\(means="):
+        read_arms("log.csv")

@@ -48,6 +48,7 @@ def test_every_other_name_leads_to_its_family(setting, table):
         ("arms", "normal(mu=[0.6, 0.5], sigma=0.05)", "gaussian(means=[0.6, 0.5], sd=0.05)"),
         ("arms", "gaussian(mu=[-3, 7], sigma=2)", "gaussian(means=[-3, 7], sd=2)"),
         ("arms", "gaussian(n=3, sd=2)", "gaussian(means=[0.8, 0.5, 0.2], sd=2)"),
+        ("arms", "gaussian(n=3, low=-1, high=4)", "random(n=3, low=-1, high=4, sd=1)"),
         ("arms", "truncated_normal", "truncnorm"),
     ],
 )

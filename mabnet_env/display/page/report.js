@@ -93,10 +93,11 @@ function axesOf(chart, series, box) {
 
 // Charts
 
-// A tick has room for about seven characters, so a longer number gets a power of ten.
+// Three digits of a number. A tiny or a huge one gets a power of ten.
 function short(value) {
-  const text = value.toLocaleString("en", { maximumSignificantDigits: 3 });
-  return text.length <= 7 ? text : Number(value.toPrecision(3)).toExponential().replace("+", "");
+  const isPlain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e8);
+  if (isPlain) return value.toLocaleString("en", { maximumSignificantDigits: 3 });
+  return Number(value.toPrecision(3)).toExponential();
 }
 
 const joined = (points) => "M" + points.map((point) => point.map((v) => v.toFixed(1))).join("L");
@@ -193,6 +194,8 @@ function setUp(figure) {
     const box = { left: 48, right: width - 22, top: 26, bottom: height - 40 };
     const isOwn = (each) => page.leading.includes(each.policy);
     const series = chart.series.filter(isOn).sort((a, b) => isOwn(a) - isOwn(b));
+    const [, { ticks }] = axesOf(chart, series, box);
+    box.left = Math.max(box.left, ...ticks.map((tick) => 6 + 7 * short(tick).length)); // Room for labels.
     const [x, y] = axesOf(chart, series, box);
     svg.replaceChildren();
     svg.setAttribute("width", "100%");
