@@ -16,7 +16,10 @@ def divergence(p, q):
     return first + second
 
 
-def kl_index(z, budget):
+def kl_index(z, budget, sd=None):
+    """The largest q whose divergence from z is within the budget. An sd means Gaussian arms."""
+    if sd:
+        return brentq(lambda q: (z - q) ** 2 / (2 * sd**2) - budget, z, z + 100 * sd, xtol=1e-14)
     p = min(max(z, 0.0), 1.0)
     top = 1 - 1e-15
     if budget == 0 or p >= top:
@@ -49,9 +52,11 @@ def weights(heard, directed=False, step=None):
 
 
 class Network:
-    """Every agent's variables, under all the protocols at once."""
+    """Every agent's variables, under all the protocols at once. An sd means Gaussian arms."""
 
-    def __init__(self, size, arms, directed=False, step=None):
+    def __init__(self, size, arms, directed=False, step=None, sd=None):
+        self.sd = sd
+        self.sigma = sd or 0.5
         self.agents = range(size)
         self.arms = range(arms)
         self.directed = directed
@@ -106,7 +111,7 @@ class Network:
             if untried or behind:
                 return untried or behind
         values = [index(k) for k in self.arms]
-        return {k for k in self.arms if values[k] >= max(values) - 2e-6}
+        return {k for k in self.arms if values[k] >= max(values) - 4e-6 * self.sigma}
 
 
 # Each function below returns agent i's index, as a function of the arm. `count` is the K in it.
@@ -115,31 +120,44 @@ class Network:
 def dec_ucb1(net, i, degree, count, beta=0.01):
     if degree == 1:
         return ucb1(net, i)
-    return lambda k: net.z[i][k] + (1 + beta) * math.sqrt(3 * log(net.t) / (count * net.n(i, k)))
+    width = 2 * net.sigma * (1 + beta)
+    return lambda k: net.z[i][k] + width * math.sqrt(3 * log(net.t) / (count * net.n(i, k)))
 
 
 def dec_ucb_2021(net, i, degree, count):
     if degree == 1:
         return ucb1(net, i)
-    return lambda k: net.z[i][k] + math.sqrt(4 * log(net.t) / (3 * net.n(i, k)))
+    return lambda k: net.z[i][k] + 2 * net.sigma * math.sqrt(4 * log(net.t) / (3 * net.n(i, k)))
 
 
 def dec_klucb(net, i, degree, count, varsigma=0.01, min_bonus=0.0):
     log_log = math.log(log(net.t)) if log(net.t) > 1 else 0.0
     level = 3 * (1 + varsigma) * (log(net.t) + 3 * log_log) / (2 * count)
     level = log(net.t) if degree == 1 else level
-    return lambda k: max(
-        kl_index(net.z[i][k], level / net.n(i, k)), min(max(net.z[i][k], 0), 1) + min_bonus
-    )
+
+    def index(k):
+        z = net.z[i][k] if net.sd else min(max(net.z[i][k], 0), 1)
+        return max(kl_index(z, level / net.n(i, k), net.sd), z + 2 * net.sigma * min_bonus)
+
+    return index
 
 
 def ucb1(net, i, *_):
-    n = net.n
-    return lambda k: net.mean(i, k) + math.sqrt(2 * log(net.t) / n(i, k)) if n(i, k) else math.inf
+    def index(k):
+        if net.n(i, k) == 0:
+            return math.inf
+        return net.mean(i, k) + 2 * net.sigma * math.sqrt(2 * log(net.t) / net.n(i, k))
+
+    return index
 
 
 def klucb(net, i, *_):
-    return lambda k: kl_index(net.mean(i, k), log(net.t) / net.n(i, k)) if net.n(i, k) else math.inf
+    def index(k):
+        if net.n(i, k) == 0:
+            return math.inf
+        return kl_index(net.mean(i, k), log(net.t) / net.n(i, k), net.sd)
+
+    return index
 
 
 def greedy(net, i, *_):
@@ -148,17 +166,18 @@ def greedy(net, i, *_):
 
 def ucb_network(net, i, *_):
     n, s = net.pooled_n[i], net.pooled_s[i]
-    return lambda k: s[k] / n[k] + math.sqrt(2 * log(net.t) / n[k]) if n[k] else math.inf
+    width = 2 * net.sigma
+    return lambda k: s[k] / n[k] + width * math.sqrt(2 * log(net.t) / n[k]) if n[k] else math.inf
 
 
-def coop_ucb2(net, i, *_, sigma=0.5, gamma=1.01, eta=0.1):
+def coop_ucb2(net, i, *_, sigma=None, gamma=1.01, eta=0.1):
     n, s, size = net.mixed_n[i], net.mixed_s[i], len(net.agents)
 
     def index(k):
         if n[k] == 0:
             return math.inf
         spread = 2 * gamma / (1 - eta**2 / 16) * (n[k] + math.sqrt(log(net.t))) / (size * n[k])
-        return s[k] / n[k] + sigma * math.sqrt(spread * log(net.t) / n[k])
+        return s[k] / n[k] + (sigma or net.sigma) * math.sqrt(spread * log(net.t) / n[k])
 
     return index
 

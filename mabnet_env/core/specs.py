@@ -22,6 +22,7 @@ _ESCAPES = re.compile(r"""(?:[^\\]|\\[\\'"ntr]|\\x\w{2}|\\u[\da-fA-F]{4}|\\U[\da
 # Text that begins with a drive, a dot or a home folder, or that ends in a file with a suffix.
 _WINDOWS_PATH = re.compile(r"(?:[A-Za-z]:|\.\.?|~)\\.*|.*\\[^\\]*\w\.[A-Za-z]\w{0,7}")
 _WORDS = {"true": True, "false": False, "none": None}
+_NOT_FINITE = ("nan", "inf")  # As an f-string writes them.
 
 
 def is_spec(text: str) -> bool:
@@ -130,6 +131,8 @@ def _literal(node: ast.expr, text: str, depth: int = 0) -> Any:
             return -number
         case ast.Name(word) if word.lower() in _WORDS:
             return _WORDS[word.lower()]
+        case ast.Name(word) | ast.UnaryOp(ast.USub(), ast.Name(word)) if word in _NOT_FINITE:
+            raise MabnetError(f"{show(text)}: numbers must be finite, not {word}")
     message = f"{show(text)}: values must be numbers, True, False, quoted text or lists of them"
     if isinstance(node, ast.Name | ast.Set):
         message += '; for a variable in Python, use an f-string, as in f"cycle(n={n})"'

@@ -1,4 +1,4 @@
-"""Beta draws."""
+"""Beta and normal draws."""
 
 import math
 from types import SimpleNamespace
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mabnet_env.pieces import beta_draw
+from mabnet_env.pieces import beta_draw, normal_draw
 from mabnet_env.pieces.draws import _gamma
 
 
@@ -18,6 +18,12 @@ def test_beta_draws_follow_the_beta_distribution(a, b):
     rng = np.random.default_rng(1)
     draws = [beta_draw(a, b, rng) for _ in range(30_000)]
     assert stats.kstest(draws, stats.beta(a, b).cdf).pvalue > 0.001
+
+
+def test_normal_draws_follow_the_normal_distribution():
+    rng = np.random.default_rng(1)
+    draws = [normal_draw(-7, 3, rng) for _ in range(30_000)]
+    assert stats.kstest(draws, stats.norm(-7, 3).cdf).pvalue > 0.001
 
 
 @pytest.mark.parametrize("shape", [1, 1.2, 2, 7, 100, 1e6])

@@ -29,6 +29,11 @@ def rounds(spec, graph, seed, **arguments):
         t += 1
 
 
+def arms_with(sd, otherwise, n=5):
+    """Gaussian arms with means on both sides of 0, or the other arms if there is no sd."""
+    return f"random(n={n}, low={-sd}, high={sd}, sd={sd})" if sd else otherwise
+
+
 def is_best(arm, indices):
     """Whether the arm has the largest index in a dict of them, but for float32's rounding."""
     return indices[arm] >= max(indices.values()) - 1e-5

@@ -7,15 +7,16 @@ import pytest
 from mabnet_env import MabnetWarning, evaluate
 from tests import transcription as plain
 from tests.helpers import random_graph
-from tests.policies.playing import is_best, rounds
+from tests.policies.playing import arms_with, is_best, rounds
 
 
 @pytest.mark.parametrize(("hops", "latency"), [(1, 0), (2, 0), (3, 2)])
 @pytest.mark.parametrize("seed", range(4))
-def test_relay_ucb(seed, hops, latency):
+@pytest.mark.parametrize("sd", [None, 3])
+def test_relay_ucb(sd, seed, hops, latency):
     graph = random_graph(seed, directed=seed == 3)
     distance = dict(nx.all_pairs_shortest_path_length(graph, hops))
-    setting = {"arms": "beta", "max_cycles": 30, "latency": latency}
+    setting = {"arms": arms_with(sd, "beta"), "max_cycles": 30, "latency": latency}
     for t, before, arms, rewards, _ in rounds(f"relay-ucb(hops={hops})", graph, seed, **setting):
         if t == 0:
             samples = [(0, j, k, x) for j in graph for k, x in enumerate(before[j]["sample_means"])]
@@ -26,7 +27,8 @@ def test_relay_ucb(seed, hops, latency):
                     n[k] += 1
                     s[k] += x
             assert before[i]["pooled_counts"].tolist() == n.tolist()
-            assert is_best(arm, dict(enumerate(s / n + np.sqrt(4.2 * plain.log(t) / n) / 2)))
+            bonus = (sd or 0.5) * np.sqrt(4.2 * plain.log(t) / n)
+            assert is_best(arm, dict(enumerate(s / n + bonus)))
         samples += [(t + 1, j, arms[j], rewards[j]) for j in graph]
 
 

@@ -7,13 +7,14 @@ import pytest
 
 from mabnet_env import evaluate
 from tests import transcription as plain
-from tests.policies.playing import is_best, rounds
+from tests.policies.playing import arms_with, is_best, rounds
 
 
 @pytest.mark.parametrize("f", [0, 1, 2])
-def test_resilient_ucb(f):
+@pytest.mark.parametrize("sd", [None, 3])
+def test_resilient_ucb(sd, f):
     graph = nx.gnp_random_graph(9, 0.7, seed=f)
-    setting = {"arms": "beta", "max_cycles": 80, "message_loss": 0.1, "faulty": 1}
+    setting = {"arms": arms_with(sd, "beta"), "max_cycles": 80, "message_loss": 0.1, "faulty": 1}
     sent = None
     for t, before, arms, *_ in rounds(f"resilient-ucb(f={f})", graph, f, **setting):
         for i, seen in enumerate(before):
@@ -28,7 +29,7 @@ def test_resilient_ucb(f):
                     e = 1 / (len(means) - 2 * f + 1)
                     z = e * (z + sum(means[f : len(means) - f]))
                     g = e**2 + 1.5 * e / 4 + 1.5 / 4
-                index[k] = z + math.sqrt(2 * g * plain.log(t) / n)
+                index[k] = z + 2 * (sd or 0.5) * math.sqrt(2 * g * plain.log(t) / n)
             assert is_best(arms[i], index)
         sent = before
 

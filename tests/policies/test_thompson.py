@@ -44,6 +44,32 @@ def test_thompson_policies_pick_as_their_posteriors_say(spec):
     np.testing.assert_allclose(np.bincount(chosen) / rows, expected, atol=0.01)
 
 
+@pytest.mark.parametrize(
+    ("spec", "size", "chance"),
+    [
+        ("thompson", 1, 1),
+        ("dec-thompson(n_agents=4)", 4, 1),
+        ("census-thompson", 4, 1),
+        ("pooled-thompson", 1, 1),
+        ("push-thompson", 1, 0.3),
+    ],
+)
+def test_on_gaussian_arms_the_posteriors_are_normal(spec, size, chance):
+    n = np.array([3.0, 5.0, 1.5])
+    s = np.array([-21.0, -30.0, -12.0])
+    rows = 40_000
+    row = {"counts": n, "sample_means": s / n, "network_size": 4, "reward_sd": 3}
+    row |= {"mixed_counts": n, "mixed_sums": s, "pooled_counts": n, "pooled_sums": s}
+    batch = {key: np.tile(np.float32(values), (rows, 1)) for key, values in row.items()}
+    chosen = make_policy(spec, seed=0).act_batch(batch)
+
+    rng = np.random.default_rng(0)
+    draws = rng.normal(s / n, 3 / np.sqrt(size * n), (10 * rows, 3))
+    scores = np.where(rng.random(draws.shape) < chance, draws, s / n)
+    expected = np.bincount(scores.argmax(axis=1)) / len(scores)
+    np.testing.assert_allclose(np.bincount(chosen) / rows, expected, atol=0.01)
+
+
 @pytest.mark.parametrize(("graph", "factor"), [("gnp", 5), ("cycle", 15)])
 @pytest.mark.slow
 def test_census_thompson_beats_the_paper(graph, factor):
