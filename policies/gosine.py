@@ -56,7 +56,9 @@ class Recommendations(Protocol):
         advice = inbox.each("advice")[np.arange(len(active)), chosen_slots]
 
         answered = ((state["asking"] > 0) & (n_heard > 0))[:, 0]
-        is_new = answered & (active != advice).all(axis=1)
+        arms = np.arange(state["counts_before"].shape[1])
+        names_an_arm = (advice == arms).any(axis=1)  # A liar's advice may be any number.
+        is_new = answered & names_an_arm & (active != advice).all(axis=1)
         active[is_new, L] = advice[is_new, 0]
         state["asking"][answered] = 0
 

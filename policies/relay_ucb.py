@@ -48,7 +48,7 @@ class Relay(Protocol):
 
     def update(self, state: dict[str, np.ndarray], own: Any, inbox: Any) -> dict[str, np.ndarray]:
         by_origin = (*state["tags"].shape, -1)
-        heard_tags = inbox.max("tags")
+        heard_tags = np.minimum(inbox.max("tags"), 2.0**62)  # A liar's may be too large for an int.
         heard_totals = inbox.max("totals").reshape(by_origin)
         known = np.maximum(state["known"].reshape(by_origin), heard_totals)
 

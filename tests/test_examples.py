@@ -119,6 +119,13 @@ def test_real_links(example):
     assert push < postcards < alone / 2
 
 
+@pytest.mark.slow
+def test_own_attack(example):
+    (honest, _), (attacked, _), (trusting, _), (alone, _) = example("own_attack.py")
+    assert trusting < alone
+    assert attacked > 10 * honest
+
+
 def test_experiment_file(mabnet):
     assert mabnet("run", EXAMPLES / "experiment.toml", "--out", "out")[0] == 0
     assert len(load_results("out")) == 9

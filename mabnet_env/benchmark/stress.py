@@ -8,6 +8,7 @@ from typing import Any
 from mabnet_env.agents.reading import relocated
 from mabnet_env.benchmark.finds import LOSES, UNCONFIRMED, Finds
 from mabnet_env.benchmark.stress_search import TRIAL_RUNS, Search, worst_first
+from mabnet_env.benchmark.stress_space import Space
 from mabnet_env.core.checks import flag, whole
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.streams import as_seed
@@ -35,6 +36,7 @@ def stress(
     *,
     file: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    faults: bool = False,
     trials: int = TRIALS,
     max_cycles: int = ROUNDS,
     seed: int = 0,
@@ -54,6 +56,7 @@ def stress(
         file: Where to write the confirmed finds as an experiment file, or all three scenarios if
             none was confirmed. Both policies must then be given as specs.
         overwrite: Replace that file if it exists.
+        faults: Also search over how many agents are faulty, and how they misbehave.
         trials: The number of scenarios to try.
         max_cycles: The rounds in a run.
         seed: Seeds the search and the runs.
@@ -74,6 +77,7 @@ def stress(
         'loses'
     """
     trials = whole("trials", trials, 1, _MOST_TRIALS)
+    space = Space(flag("faults", faults))
     pool = Workers(workers, time_limit, memory_limit)
     rounds = check_setting("max_cycles", max_cycles)
     search = Search(policy, against, rounds, pool, flag("compile", compile))
@@ -88,7 +92,7 @@ def stress(
     runs_of_each = trials * TRIAL_RUNS + _SHORTLIST * _SHORTLIST_RUNS + _FINDS * _CONFIRMING_RUNS
     with progress_if(flag("progress", progress), "searching", 2 * runs_of_each) as advance:
         search.advance = advance
-        shortlist = search.evolve(trials, search_seed)[:_SHORTLIST]
+        shortlist = search.evolve(space, trials, search_seed)[:_SHORTLIST]
         # The worst of many trials is partly luck, so the shortlist is sorted on other runs.
         worst = worst_first(search.badness(shortlist, _SHORTLIST_RUNS, shortlist_seed))[:_FINDS]
         document = search.document(worst, _CONFIRMING_RUNS, fresh_seed)

@@ -10,7 +10,7 @@ import numpy as np
 
 from mabnet_env.benchmark.finds import has_failed
 from mabnet_env.benchmark.job import Job, error_of
-from mabnet_env.benchmark.stress_space import Point, draw_point, near
+from mabnet_env.benchmark.stress_space import Point, Space
 from mabnet_env.core.errors import MabnetError, MabnetWarning
 from mabnet_env.experiments.experiment import Experiment
 from mabnet_env.results.result import Result
@@ -52,7 +52,7 @@ class Search:
         self._have_met = False  # Whether both policies have played any scenario to the end.
         self.advance: Callable[[float], None] = lambda runs: None
 
-    def evolve(self, trials: int, seed: int) -> list[Point]:
+    def evolve(self, space: Space, trials: int, seed: int) -> list[Point]:
         """Try this many points, and return them worst first.
 
         Half are drawn blindly, and the rest in generations near the worst so far.
@@ -65,11 +65,11 @@ class Search:
             generation: list[Point] = []
             while len(tried) + len(generation) < total:
                 if parents:
-                    point = near(parents[len(generation) % len(parents)], rng)
+                    point = space.near(parents[len(generation) % len(parents)], rng)
                 else:
-                    point = draw_point(rng)
+                    point = space.draw(rng)
                 while point in tried or point in generation:
-                    point = near(point, rng)
+                    point = space.near(point, rng)
                 generation.append(point)
             tried |= self.badness(generation, TRIAL_RUNS, seed)
             parents = worst_first(tried)[:_PARENTS]
@@ -88,7 +88,7 @@ class Search:
             own = results.get(scenario, self._name)
             rival = results.get(scenario, self._rival_name)
             if own and rival:
-                found[point] = _badness(own, rival) - _COST_OF_A_CONDITION * len(point.links)
+                found[point] = _badness(own, rival) - _COST_OF_A_CONDITION * len(point.conditions)
                 self._have_met = True
             elif has_failed(results, scenario, self._name):
                 found[point] = math.inf

@@ -1,5 +1,7 @@
-"""The scenarios that `stress` searches. Graphs are connected, and agents honest and awake."""
+"""The scenarios that `stress` searches. Graphs are connected, and agents stay awake."""
 
+import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +39,19 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
     "spread": (False, True),
     **{name: _mostly_absent(values) for name, values in _LINKS.items()},
 }
+# A search over faults has these too. They come last, so that other searches draw as without them.
+_FAULT_CHOICES: dict[str, tuple[Any, ...]] = {
+    "faulty_share": (0.0, 0.1, 0.3, 0.6),
+    "fault": (
+        "flip",
+        "promote",
+        "forge",
+        "forge(claim='swap')",
+        "forge(weight=1)",
+        "forge(listens=False)",
+        "forge(claim='swap', weight=1, listens=False)",
+    ),
+}
 
 
 class Point(NamedTuple):
@@ -48,6 +63,8 @@ class Point(NamedTuple):
         gap: The share of that mean by which the second-best arm trails.
         spread: Whether the other arms fall away evenly from the second best, or all tie with it.
         link_failure, message_loss, latency, schedule: That setting, or None to leave it out.
+        faulty_share: The share of the agents that are faulty. It is rounded up to whole agents.
+        fault: How they misbehave.
     """
 
     graph: str
@@ -60,12 +77,18 @@ class Point(NamedTuple):
     message_loss: float | None
     latency: int | None
     schedule: str | None
+    faulty_share: float = 0.0
+    fault: str = "flip"
 
     @property
-    def links(self) -> dict[str, Any]:
-        """The link conditions that it has."""
+    def conditions(self) -> list[dict[str, Any]]:
+        """The settings of each way in which its links or its agents fall short of perfect."""
         values = self._asdict()
-        return {name: values[name] for name in _LINKS if values[name] is not None}
+        found = [{name: values[name]} for name in _LINKS if values[name] is not None]
+        if self.faulty_share:
+            faulty = math.ceil(self.faulty_share * self.agents)
+            found.append({"faulty": faulty, "fault": self.fault})
+        return found
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -74,20 +97,34 @@ class Point(NamedTuple):
         second_best = self.best * (1 - self.gap)
         falls = np.arange(n_others) / n_others if self.spread else np.zeros(n_others)
         others = np.round(second_best * (1 - falls), 4).tolist()
-        return {"graph": self.graph.format(self.agents), "arms": [self.best, *others], **self.links}
+        settings = {"graph": self.graph.format(self.agents), "arms": [self.best, *others]}
+        for condition in self.conditions:
+            settings |= condition
+        return settings
 
 
-def draw_point(rng: np.random.Generator) -> Point:
-    """A point with every choice drawn at random."""
-    return Point(**{name: _draw(rng, name) for name in _CHOICES})
+class Space:
+    """The points that a search may try.
 
+    Args:
+        faults: Whether some agents may be faulty.
+    """
 
-def near(point: Point, rng: np.random.Generator) -> Point:
-    """The point with two of its choices drawn anew."""
-    names = rng.choice(list(_CHOICES), 2)
-    return point._replace(**{name: _draw(rng, name) for name in names})
+    def __init__(self, faults: bool = False) -> None:
+        self._choices = _CHOICES | _FAULT_CHOICES if faults else _CHOICES
 
+    def draw(self, rng: np.random.Generator) -> Point:
+        """A point with every choice drawn at random."""
+        return Point(**self._draw(self._choices, rng))
 
-def _draw(rng: np.random.Generator, name: str) -> Any:
-    choices = _CHOICES[name]
-    return choices[rng.integers(len(choices))]
+    def near(self, point: Point, rng: np.random.Generator) -> Point:
+        """The point with two of its choices drawn anew."""
+        names = rng.choice(list(self._choices), 2)
+        return point._replace(**self._draw(names, rng))
+
+    def _draw(self, names: Iterable[str], rng: np.random.Generator) -> dict[str, Any]:
+        drawn = {}
+        for name in names:
+            choices = self._choices[name]
+            drawn[name] = choices[rng.integers(len(choices))]
+        return drawn

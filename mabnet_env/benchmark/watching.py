@@ -94,7 +94,8 @@ def _rounds_to_keep(scenario: Scenario) -> list[int]:
 def _describe(arguments: Mapping[str, Any]) -> str:
     parts = []
     for name, value in arguments.items():
-        text = value if isinstance(value, str) else show(value)
+        # A function goes by its name, since its repr holds an address.
+        text = value if isinstance(value, str) else getattr(value, "__name__", show(value))
         parts.append(f"{name} {text}")
     return ", ".join(parts)
 

@@ -108,6 +108,11 @@ class Flags(Dialect):
 
     def elsewhere(self, name: str, value: Any) -> str | None:
         name = _name_of(name) if name.startswith("-") else name
+        if name == "arms" and self._command == "mabnet train":
+            return (
+                "mabnet train draws its own arms, since its networks are made for rewards in "
+                "[0, 1]; to train on others, use mabnet_env.sb3.make_vec_env"
+            )
         if self._run and name in self._run.known:
             example = f"mabnet run {self._run.spell(name, value)}"
             return f"{self._command} has no such choice, but mabnet run has, as in {example}"

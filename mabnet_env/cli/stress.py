@@ -18,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--policy", required=True, metavar="SPEC", help="the policy to try, as for `mabnet run`")
     add("--against", default=AGAINST, metavar="SPEC", help=f"its rival (default: {AGAINST}, alone)")
     add("--compile", action="store_true", help="run per-agent policies through numba")
+    add("--faults", action="store_true", help="also search over faulty and lying agents")
     add("--trials", type=int, default=TRIALS, help=f"settings to try (default: {TRIALS})")
     add("--max-cycles", type=int, default=ROUNDS, metavar="T", help=f"rounds (default: {ROUNDS})")
     add("--seed", type=int, default=0, help="seeds the search and the runs (default: 0)")
@@ -43,6 +44,7 @@ def execute(arguments: argparse.Namespace) -> int:
         arguments.against,
         file=file,
         overwrite=arguments.overwrite,
+        faults=arguments.faults,
         trials=arguments.trials,
         max_cycles=arguments.max_cycles,
         seed=arguments.seed,

@@ -30,8 +30,9 @@ ARGUMENTS = {
     "link_failure": "failure failure_rate failure_prob failure_probability fail_prob p_fail "
     "link_failure_rate link_failure_prob edge_failure link_drop edge_drop edge_dropout",
     "faulty": "byzantine byzantine_agents adversaries adversarial attackers malicious "
-    "malicious_agents faulty_agents liars",
-    "fault": "attack attack_type fault_type",
+    "malicious_agents faulty_agents liars forgers attacker adversary",
+    "fault": "attack attacks attack_type attack_fn attack_function fault_type "
+    "fault_model byzantine_attack lie forge",
     "protocol": "communication comm messaging",
     "shuffle_arms": "shuffle permute_arms randomize_arms",
     "initial_pulls": "warm_start",

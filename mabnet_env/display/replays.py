@@ -44,6 +44,7 @@ def as_page(
         "arcs": np.column_stack([network.senders, network.receivers]).tolist(),
         "directed": bool(network.directed),
         "honest": first.honest.tolist(),
+        "lying": "lying" in first.marks,
         "arms": first.arm_names,
         "means": _as_json(first.means, decimals),
         "colors": [to_hex(color) for color in frames.arm_colors(len(first.means))],

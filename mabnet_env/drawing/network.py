@@ -18,6 +18,7 @@ LINK_STYLES: dict[str, dict[str, Any]] = {
 }
 AGENT_STYLES: dict[str, dict[str, Any]] = {
     "faulty": {"marker": "s", "facecolors": "none", "edgecolors": "black", "linewidths": 1.4},
+    "lying": {"marker": "D", "facecolors": "none", "edgecolors": "black", "linewidths": 1.4},
     "has left": {"marker": "x", "color": "black", "linewidths": 1.0},
     "watched": {"facecolors": "none", "edgecolors": "black", "linewidths": 1.6},
 }

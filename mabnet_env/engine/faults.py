@@ -15,11 +15,12 @@ from typing import Any
 from mabnet_env.core.checks import flag, whole
 from mabnet_env.core.errors import MabnetError, WriteInstead, show, slip_for, unknown
 from mabnet_env.core.ownership import own_traceback
-from mabnet_env.core.specs import build, format_spec, is_spec, split_spec
+from mabnet_env.core.specs import build, check_arguments, format_spec, is_spec, split_spec
 from mabnet_env.core.user_code import load_user_code, names_user_code, split_user_code
 from mabnet_env.core.vocabulary import CLAIMS, FAULTS, meaning_of
 
-_SIGNATURE = "attack(message, t, means, rng)"
+_GIVEN = ("message", "t", "means", "rng")  # What an attack is called with.
+_SIGNATURE = f"attack({', '.join(_GIVEN)})"
 _MOST_WEIGHT = 1_000_000
 
 
@@ -78,10 +79,10 @@ class Attack:
             raise MabnetError(f"the attack {self.label} must be a function, {_SIGNATURE}")
         try:
             signature = inspect.signature(function)
-        except ValueError:  # It is written in C, or was given an argument that it does not take.
+        except ValueError:  # Some functions that are written in C have none.
             return
         try:
-            signature.bind("message", "t", "means", "rng")
+            signature.bind(*_GIVEN)
         except TypeError as error:
             raise MabnetError(
                 f"the attack {self.label} is called as {_SIGNATURE}, which fails: {error}"
@@ -93,7 +94,12 @@ class Attack:
             if inspect.isclass(self.source):
                 return self.source(**self.arguments)
             function = copy.deepcopy(self.source)
-            return partial(function, **self.arguments) if self.arguments else function
+            if not self.arguments:
+                return function
+            check_arguments(
+                self.label.partition("(")[0], partial(function, *_GIVEN), self.arguments
+            )
+            return partial(function, **self.arguments)
         except MabnetError:
             raise
         except (Exception, SystemExit) as error:

@@ -14,7 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mabnet_env.core.errors import MabnetError, plain_word, show, slip_for
-from mabnet_env.core.vocabulary import ARGUMENTS, POLICIES, POLICY_WITH, meaning_of, meaning_of_slip
+from mabnet_env.core.vocabulary import (
+    ARGUMENTS,
+    FAULTS,
+    POLICIES,
+    POLICY_WITH,
+    meaning_of,
+    meaning_of_slip,
+)
 from mabnet_env.problem.arms import ARM_FAMILIES
 from mabnet_env.problem.graphs import GRAPH_FAMILIES
 from mabnet_env.problem.guesses import Spec
@@ -104,6 +111,8 @@ class Dialect(ABC):
         name, value, reason = advice
         if not name:
             return f"{reason}, so leave it out"
+        if name in ("fault", "faulty") and "faults" in self.known:
+            return f"the search chooses its own faults, so write {self.spell('faults', True)}"
         if name not in self.known and _SECOND_NAMES.get(name) in self.known:
             name = _SECOND_NAMES[name]
         if name not in self.known:
@@ -125,6 +134,8 @@ def translate(meaning: str, value: Any, others: Mapping[str, Any]) -> Advice:
         meaning = "arms"
     if meaning == "a list of edges" and isinstance(value, str):  # It is the name of a file.
         meaning = "graph"
+    if meaning == "faulty" and (isinstance(value, str) or callable(value)):  # byzantine="lie"
+        meaning = "fault"
     if meaning == "graph" and is_list:
         return Advice("a matrix" if _is_matrix(value) else "a list of edges", value)
     if meaning == "graph" or meaning in _IN_GRAPH:
@@ -180,6 +191,12 @@ def _as_our_value(name: str, value: Any) -> Any:
         return meaning_of(value, POLICIES) or value
     if name == "policy" and isinstance(value, list):
         return [_as_our_value(name, each) for each in value]
+    if name == "fault" and isinstance(value, str):
+        return meaning_of(value, FAULTS) or value
+    if name == "fault" and value is True:
+        return "forge"
+    if name == "faulty" and value is True:
+        return 1
     if name in _COUNTS and isinstance(value, float):
         return _count(value)
     return value

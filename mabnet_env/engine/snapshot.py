@@ -106,7 +106,7 @@ def _marks(engine: Engine, run: int) -> dict[str, np.ndarray]:
     scenario = engine.scenario
     marks = _marks_of_arcs(engine, run)
     if scenario.faulty:
-        marks["faulty"] = ~engine.bandits.honest[run]
+        marks["lying" if scenario.has_liars else "faulty"] = ~engine.bandits.honest[run]
     if scenario.has_departures:
         marks["has left"] = scenario.stop_rounds < max(engine.round, 1)
     return marks

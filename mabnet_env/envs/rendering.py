@@ -92,7 +92,7 @@ def _line_of(now: Snapshot, agent: int) -> str:
 
     parts = [f"agent_{agent:<3} {doing:<8} regret {_regret_as_text(now, now.regret[agent])}"]
     if not now.honest[agent]:
-        parts.append("faulty")
+        parts.append("lying" if "lying" in now.marks else "faulty")
     arcs = slice(now.network.offsets[agent], now.network.offsets[agent + 1])
     for mark, words in (("link down", "link down:"), ("message lost", "lost from:")):
         if mark in now.marks and not has_left:

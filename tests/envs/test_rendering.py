@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from mabnet_env import mabnet_v0
+from mabnet_env import mabnet_v0, watch
 from tests.envs.small_envs import small
+from tests.replay_pages import replay_data
 from tests.scales import HUGE, NEGATIVE, TINY
 
 
@@ -26,6 +27,17 @@ def test_frames_show_what_befell_links_and_agents():
     for rough in (True, False):
         red, green, _ = np.moveaxis(frames["rgb_array", rough].astype(int), 2, 0)
         assert (red - green > 150).any() == rough
+
+
+def test_frames_and_replays_tell_a_liar_from_an_agent_that_is_mistaken():
+    for fault, word in (("promote", "faulty"), ("forge", "lying")):
+        setting = {"graph": "path(n=3)", "faulty": [1], "fault": fault, "max_cycles": 2}
+        env = mabnet_v0.parallel_env(render_mode="ansi", **setting)
+        env.reset(seed=0)
+        assert [line.endswith(word) for line in env.render().splitlines()[1:]] == [0, 1, 0]
+        data = replay_data(watch("dec-ucb1", **setting)._page())
+        assert data["honest"] == [True, False, True]
+        assert data["lying"] == (word == "lying")
 
 
 def test_frames():

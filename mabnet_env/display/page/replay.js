@@ -60,6 +60,7 @@ function buildGraph() {
   const nodes = points.map(([x, y], agent) => {
     const box = { x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius };
     const shape = add(svg, "rect", { ...box, rx: data.honest[agent] ? radius : 0, class: "node" });
+    if (data.lying && !data.honest[agent]) shape.setAttribute("transform", `rotate(45 ${x} ${y})`);
     const name = data.agents[agent];
     add(shape, "title", {}, `agent ${name}`);
     shape.addEventListener("click", () => { chooser.value = agent; show(); });
@@ -163,11 +164,12 @@ function stopAt(at) {
 }
 
 const graph = buildGraph();
-data.agents.forEach((name, i) => add(chooser, "option", { value: i }, name + (data.honest[i] ? "" : " (faulty)")));
+const fault = data.lying ? " (lying)" : " (faulty)";
+data.agents.forEach((name, i) => add(chooser, "option", { value: i }, name + (data.honest[i] ? "" : fault)));
 chooser.value = data.agent;
 byId("marks").textContent = [
   "Grey agents did not pull.",
-  data.honest.includes(false) && "Squares are faulty.",
+  data.honest.includes(false) && (data.lying ? "Diamonds lie." : "Squares are faulty."),
   frames.at(-1).left.length && "Pale ones have left.",
   frames.some(({ links }) => links.includes("1")) && "Dotted links are down.",
   frames.some(({ links }) => links.includes("2")) && "Red dashes are lost messages.",
