@@ -20,6 +20,7 @@ from mabnet_env.engine.observations import Observations
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.engine.settings import Settings, takes_settings
 from mabnet_env.engine.snapshot import Snapshot, spread
+from mabnet_env.experiments.saved_settings import name_of
 from mabnet_env.policy.base import Observation
 from mabnet_env.processes.whereabouts import in_policy
 from mabnet_env.simulation.pair import Pair
@@ -94,8 +95,9 @@ def _rounds_to_keep(scenario: Scenario) -> list[int]:
 def _describe(arguments: Mapping[str, Any]) -> str:
     parts = []
     for name, value in arguments.items():
-        # A function goes by its name, since its repr holds an address.
-        text = value if isinstance(value, str) else getattr(value, "__name__", show(value))
+        if callable(value):  # Its repr would hold an address.
+            value = name_of(value)
+        text = value if isinstance(value, str) else show(value)
         parts.append(f"{name} {text}")
     return ", ".join(parts)
 

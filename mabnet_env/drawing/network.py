@@ -42,7 +42,8 @@ def draw_network(
     axes.scatter(*points.T, s=area, c=colors, zorder=2)
     for name, style in AGENT_STYLES.items():
         if name in marks:
-            axes.scatter(*points[marks[name]].T, s=1.5 * area, zorder=2, **style)
+            marked = points[marks[name]]
+            axes.scatter(*marked.T, s=1.5 * area, zorder=2, clip_on=False, in_layout=False, **style)
     if network.size <= _MOST_LABELLED_AGENTS:
         _label_agents(axes, network, points)
     axes.set_aspect("equal", "datalim")
