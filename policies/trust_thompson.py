@@ -12,7 +12,7 @@ from .posterior import posterior_draw, posterior_mean
 
 _MOST_PULLS = 1e9  # Beyond any horizon, and small enough for the evidence to stay accurate.
 _LARGEST_MEAN = 1e16  # No Gaussian arm pays more.
-_LONGEST_WAIT = 32  # The most rounds between two reviews.
+_LONGEST_WAIT = 64  # The most rounds between two reviews.
 
 
 class Samples(NamedTuple):
@@ -68,7 +68,8 @@ class Trust(Protocol):
             evidence = _beta_evidence(mine, claimed)
         else:
             evidence = _normal_evidence(mine, claimed, own.reward_sd)
-        is_trusted = evidence.sum(axis=1, keepdims=True) >= self.threshold
+        total_evidence = evidence.sum(axis=1, keepdims=True)
+        is_trusted = (total_evidence >= self.threshold) & (evidence >= self.threshold)
         offered = np.where(is_trusted, np.minimum(claimed.n, self.cap * mine.n), 0.0)
         counts = _sum_by_listener(offered, listeners, len(own.counts))
         sums = _sum_by_listener(offered * claimed.xbar, listeners, len(own.counts))
@@ -83,9 +84,10 @@ class TrustThompson(IndexPolicy):
 
     Each agent sends its own counts and means. From time to time it reviews its neighbours:
 
-    1. The evidence for a neighbour is the log Bayes factor of "it sees my arms" against "it sees
-       other arms", summed over the arms. Trust it if that is at least `threshold`.
-    2. Borrow each trusted neighbour's samples of an arm, up to `cap` times the agent's own count.
+    1. An arm's evidence is the log Bayes factor of "the neighbour's samples have the same mean as
+       mine" against "they have another". Trust the neighbour on an arm if both that arm's evidence
+       and the sum over all arms are at least `threshold`.
+    2. Borrow each neighbour's trusted samples of an arm, up to `cap` times the agent's own count.
     3. Scale the borrowed samples down, until no arm has more than `allowance` samples beyond the
        agent's largest own count. So an agent judges its favourite arm almost alone, and liars
        cannot keep it there by praising that arm.
