@@ -50,7 +50,7 @@ class Leader(Protocol):
     def update(self, state: dict[str, np.ndarray], own: Any, inbox: Any) -> dict[str, np.ndarray]:
         news = inbox.top("news")
         named = news[:, BEST_ARM]
-        is_nonsense = (named < 0) | (named >= own.counts.shape[1]) | (named % 1 != 0)
+        is_nonsense = (named < 0) | (named >= own.counts.shape[1])
         news[is_nonsense] = state["news"][is_nonsense]  # Only a liar names no arm.
         leads = news[:, DRAW] == state["draw"][:, 0]
         not_yet_pulled = state["to_explore"] * (own.last_arm == 0)

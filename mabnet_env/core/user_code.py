@@ -132,5 +132,5 @@ def _cannot_load(place: str, error: BaseException) -> MabnetError:
     # If a relative import has no package to start from, its error names no module.
     names_no_module = isinstance(error, ImportError) and error.name is None
     if names_no_module and (stack[-1].line or "").startswith("from ."):
-        message += "; in a copy of a built-in policy, write `from policies import ...`"
+        message += "; in a copy of a built-in policy, write `from policies.` for each `from .`"
     return MabnetError(message)

@@ -169,7 +169,7 @@ data.agents.forEach((name, i) => add(chooser, "option", { value: i }, name + (da
 chooser.value = data.agent;
 byId("marks").textContent = [
   "Grey agents did not pull.",
-  data.honest.includes(false) && (data.lying ? "Diamonds lie." : "Squares are faulty."),
+  data.honest.includes(false) && (data.lying ? "Diamonds are liars." : "Squares are faulty."),
   frames.at(-1).left.length && "Pale ones have left.",
   frames.some(({ links }) => links.includes("1")) && "Dotted links are down.",
   frames.some(({ links }) => links.includes("2")) && "Red dashes are lost messages.",
