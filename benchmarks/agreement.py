@@ -3,7 +3,7 @@
 import itertools
 
 import numpy as np
-from leaderboard import arguments, markdown, play
+from leaderboard import STANDARD, arguments, markdown, play
 from scipy import stats
 
 from mabnet_env import Comparison, compiled, evaluate
@@ -44,7 +44,7 @@ if __name__ == "__main__":
     scores_by_seed = {}
     rows = [["seed", "first", *(f"`{name}`" for name in SHOWN), "the one-liner"]]
     for seed in SEEDS:
-        comparison = play(seed)
+        comparison = play(STANDARD, seed)
         scores = comparison.scores()  # The best comes first.
         scores_by_seed[seed] = scores
         winner = next(iter(scores))

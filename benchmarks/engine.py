@@ -34,7 +34,7 @@ def papers_policies(mixing: Work) -> None:
 def single_run_and_other_rewards() -> None:
     single = 100 * paired_ratio(partial(dec_ucb1, runs=1), dec_ucb1)  # A batch has 100 runs.
     row("a single run, per agent-step", single, "x a batch", at_most=4)
-    for arms in ("truncnorm", "beta"):
+    for arms in ("truncnorm", "beta", "gaussian"):
         ratio = paired_ratio(partial(dec_ucb1, arms=arms), dec_ucb1)
         row(f"{arms} rewards", ratio, "x Bernoulli", at_most=1.5)
 

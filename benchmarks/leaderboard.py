@@ -1,4 +1,7 @@
-"""Plays standard-v2 in full, and rewrites its shipped scores and docs/leaderboard.md's figures."""
+"""Plays scored suites in full, and rewrites their shipped scores and their tables in the docs.
+
+It takes the names of the suites to play, and by default plays all three.
+"""
 
 import os
 import re
@@ -13,31 +16,32 @@ from mabnet_env.display import captions, charts
 from mabnet_env.display.progress import ProgressBar
 from mabnet_env.experiments.experiment import Experiment
 from mabnet_env.experiments.experiment_file import SHIPPED, read_experiment
-from mabnet_env.experiments.shipped import write_shipped
-from mabnet_env.results.header import FAULTY, MAIN, Outline
+from mabnet_env.experiments.shipped import FILES, write_shipped
+from mabnet_env.results.header import Outline
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.store import Store
 from mabnet_env.statistics.scores import score_tracks
 from mabnet_env.workers.pool import Workers
 
 DOCS = Path(__file__).parents[1] / "docs"
+STANDARD = "standard-v2"
 
 
-def suite(seed: int = 0) -> Experiment:
-    return Experiment(read_experiment(SHIPPED["standard-v2"]) | {"seed": seed}, Path(), replay=True)
+def suite(name: str, seed: int = 0) -> Experiment:
+    return Experiment(read_experiment(SHIPPED[name]) | {"seed": seed}, Path(), replay=True)
 
 
-def play(seed: int) -> Comparison:
-    """Plays the whole suite on a seed.
+def play(name: str, seed: int = 0) -> Comparison:
+    """Plays a whole suite on a seed.
 
     With --resume it keeps what results/ holds, which is right only if no policy has changed.
     """
-    experiment = suite(seed)
-    folder = Path("results", f"standard-v2-seed-{seed}")
+    experiment = suite(name, seed)
+    folder = Path("results", f"{name}-seed-{seed}")
     overwrite = "--resume" not in sys.argv
     store = Store(folder, Outline.from_json(experiment.outline), overwrite)
     job = Job(experiment, store)
-    with ProgressBar(f"seed {seed}", job.total_runs, job.finished_runs).shown() as bar:
+    with ProgressBar(f"{name}, seed {seed}", job.total_runs, job.finished_runs).shown() as bar:
         results = job.run(Workers(os.cpu_count()), bar.advance)
     job.close()
     return Comparison(results.header.to_json(), results.by_pair)
@@ -67,34 +71,41 @@ def two_digits(number: float) -> str:
 
 
 def table(results: ResultSet) -> str:
-    """The leaderboard, as docs/leaderboard.md shows it."""
-    tracks = score_tracks(results)
-    main = tracks[MAIN]
-    faulty = {row.policy: row for row in tracks[FAULTY].scores}
-    told = {pair.policy: pair.knows for pair in results.header.pairs if pair.is_done}
-    rows = [["rank", "policy", "score", "stuck runs", "sends", "is told", "faulty track"]]
-    for row in main.scores:
-        dagger = " †" if row.alone_in else ""
-        cells = [
-            str(row.rank),
-            f"`{row.policy}`{dagger}",
-            score_with_note(row),
-            str(row.stuck),
-            two_digits(charts.traffic(results, main.scenarios, row.policy)),
-            ", ".join(told[row.policy]),
-            score_with_note(faulty[row.policy]),
-        ]
-        rows.append(cells)
-    return markdown(rows)
+    """A suite's leaderboard, as the docs show it. Its leading track gives the order."""
+    (_, leading), *other_tracks = score_tracks(results).items()
+    rows = leading.scores
+    columns = {
+        "rank": [str(row.rank) for row in rows],
+        "policy": [f"`{row.policy}` †" if row.alone_in else f"`{row.policy}`" for row in rows],
+        "score": [score_with_note(row) for row in rows],
+        "stuck runs": [str(row.stuck) for row in rows],
+    }
+    if results.header.name == STANDARD:
+        sent = [charts.traffic(results, leading.scenarios, row.policy) for row in rows]
+        told = {pair.policy: pair.knows for pair in results.header.pairs if pair.is_done}
+        columns["sends"] = [two_digits(numbers) for numbers in sent]
+        columns["is told"] = [", ".join(told[row.policy]) for row in rows]
+    for name, track in other_tracks:
+        by_policy = {row.policy: row for row in track.scores}
+        columns[f"{name} track"] = [score_with_note(by_policy[row.policy]) for row in rows]
+    body = [list(cells) for cells in zip(*columns.values(), strict=True)]
+    return markdown([list(columns), *body])
+
+
+def rewrite(name: str) -> None:
+    comparison = play(name)
+    assert all(pair["status"] != "failed" for pair in comparison.header["pairs"])
+    results = as_result_set(comparison)
+    write_shipped(results, suite(name).scenarios)
+    if name == STANDARD:
+        comparison.plot(DOCS / "images" / "scores.png")
+    page = DOCS / ("leaderboard.md" if name == STANDARD else "suites.md")
+    between_marks = rf"(?s)(?<=<!-- {name} -->).*(?=<!-- end of {name} -->)"
+    text = re.sub(between_marks, f"\n{table(results)}\n", page.read_text("utf-8"))
+    page.write_text(text, "utf-8")
 
 
 if __name__ == "__main__":
-    comparison = play(0)
-    assert all(pair["status"] != "failed" for pair in comparison.header["pairs"])
-    results = as_result_set(comparison)
-    write_shipped(results, suite().scenarios)
-    comparison.plot(DOCS / "images" / "scores.png")
-    page = DOCS / "leaderboard.md"
-    between_marks = r"(?s)(?<=<!-- table -->).*(?=<!-- end of table -->)"
-    text = re.sub(between_marks, f"\n{table(results)}\n", page.read_text("utf-8"))
-    page.write_text(text, "utf-8")
+    named = [argument for argument in sys.argv[1:] if argument != "--resume"]
+    for name in named or FILES:
+        rewrite(name)

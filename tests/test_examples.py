@@ -131,6 +131,21 @@ def test_experiment_file(mabnet):
     assert len(load_results("out")) == 9
 
 
+def test_the_experiment_of_dducbs_authors(mabnet):
+    job = ("run", EXAMPLES / "dducb_gaussian.toml", "--runs", 2, "--max-cycles", 20, "--out", "out")
+    assert mabnet(*job)[0] == 0
+    results = load_results("out")
+    assert [facts["agents"] for facts in results.header["scenarios"].values()] == [
+        100,
+        200,
+        100,
+        225,
+    ]
+    result = results["grid of 225", "dducb"]
+    assert result.means[0].tolist() == [1] + [0.8] * 16
+    assert result.reward_sd[0] == 1
+
+
 def test_notebook(folder):
     notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300).execute()

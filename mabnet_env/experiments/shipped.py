@@ -1,11 +1,12 @@
-"""The built-in policies' scores in each run of the suite, so that only a user's policy is played.
+"""The built-in policies' scores in each run of a suite, so that only a user's policy is played.
 
 They hold for any scored experiment with the same scenarios, and for any first part of the runs.
-The file is part of the package and no stored format; `benchmarks/leaderboard.py` writes it.
+Each suite has a file of them, which is part of the package and no stored format.
+`benchmarks/leaderboard.py` writes it.
 
-Its header lists each scenario's configuration, with the message size of each policy that ran there.
-The arrays of scenario number i are "i/rounds", "i/fingerprints", and "i/field" for each field of
-`_PackedResult`, with a row for each of those policies.
+A file's header lists each scenario's configuration, with the message size of each policy that ran
+there. The arrays of scenario number i are "i/rounds", "i/fingerprints", and "i/field" for each
+field of `_PackedResult`, with a row for each of those policies.
 """
 
 import zlib
@@ -24,7 +25,10 @@ from mabnet_env.results.header import Configuration, ScenarioConfiguration
 from mabnet_env.results.result import Result
 from mabnet_env.results.result_set import PairKey, ResultSet
 
-FILE = Path(__file__).parent / "suites" / "standard-v2.npz"
+FILES = {
+    suite: Path(__file__).parent / "suites" / f"{suite}.npz"
+    for suite in ("standard-v2", "gaussian-v1", "attacks-v1")
+}
 _KIND = "shipped scores"
 _FORMAT = 1
 _CHECKPOINTS = [0, 1, 3, 6, 12, 25, 50, 75, 100]  # Of a result's 101.
@@ -54,11 +58,13 @@ class _Instances(NamedTuple):
     Attributes:
         fingerprints: A checksum of all that libraries draw for each run. Every other draw comes
             from mabnet's own streams, which start from the run's keys.
+        reward_sd: The sd of Gaussian arms, or else NaN.
     """
 
     fingerprints: np.ndarray
     means: np.ndarray
     run_keys: np.ndarray
+    reward_sd: float
 
 
 def shipped_results(
@@ -67,8 +73,18 @@ def shipped_results(
     """The results of the pairs of an experiment that need not be played."""
     if not configuration.scored or configuration.replay:
         return {}
+    found: dict[PairKey, Result] = {}
+    for file in FILES.values():
+        found |= _results_in(file, configuration, scenarios)
+    return found
+
+
+def _results_in(
+    file: Path, configuration: Configuration, scenarios: Mapping[str, Scenario]
+) -> dict[PairKey, Result]:
+    """The results that one suite's file has for an experiment."""
     try:
-        listing, arrays = read_archive(FILE, _KIND, _FORMAT)
+        listing, arrays = read_archive(file, _KIND, _FORMAT)
     except MabnetError as error:
         warn(f"the built-in policies are played, since {error}")
         return {}
@@ -107,7 +123,7 @@ def shipped_results(
 
 
 def write_shipped(results: ResultSet, scenarios: Mapping[str, Scenario]) -> None:
-    """Keep the results of the whole suite, played in full."""
+    """Keep the results of a whole suite, played in full."""
     configuration = results.header.configuration
     listed = []
     arrays = {}
@@ -122,7 +138,7 @@ def write_shipped(results: ResultSet, scenarios: Mapping[str, Scenario]) -> None
         arrays[f"{index}/fingerprints"] = instances.fingerprints
         message_sizes = {record.policy: record.message_size for record in records}
         listed.append([configured.to_json(), message_sizes])
-    write_archive(FILE, _KIND, _FORMAT, {"scenarios": listed}, arrays)
+    write_archive(FILES[results.header.name], _KIND, _FORMAT, {"scenarios": listed}, arrays)
 
 
 def _covers(shipped: ScenarioConfiguration, wanted: ScenarioConfiguration) -> bool:
@@ -140,10 +156,11 @@ def _draw_instances(scenario: Scenario, seed: int, runs: int) -> _Instances:
         shuffled_means, order = scenario.arms.draw(seed, run, scenario.shuffle_arms)
         means[run, order] = shuffled_means
         # Processors may round the means' last bit apart, which changes no instance that matters.
-        rounded_means = np.round(1e9 * shuffled_means)
+        unit = scenario.arms.sd or 1.0
+        rounded_means = np.round(1e9 * shuffled_means / unit).astype(np.int64)
         parts = [network.senders, network.receivers, order, rounded_means, keys[run : run + 1]]
         fingerprints[run] = zlib.crc32(b"".join(part.astype("<u8").tobytes() for part in parts))
-    return _Instances(fingerprints, means, keys)
+    return _Instances(fingerprints, means, keys, scenario.arms.sd or np.nan)
 
 
 def _pack(result: Result) -> _PackedResult:
@@ -179,6 +196,7 @@ def _unpack(
         pulls=packed.pulls.astype(np.int64),
         numbers_sent=messages_sent * message_size,
         run_keys=instances.run_keys,
+        reward_sd=np.full(runs, instances.reward_sd),
         messages_sent=messages_sent,
         stuck=packed.stuck.astype(np.float32),
     )

@@ -183,7 +183,7 @@ def as_arms(arms: Any) -> Arms:
 def is_list_of_means(text: object) -> bool:
     """Whether text is means as a command line gives them: `0.6,0.5` or `[0.6, 0.5]`."""
     # A list with nan in it counts, so that its error is about the mean and not about a file.
-    patterns = (r"\s*\[.*", r"[-+.,\de\s]+", r".*\d,\s*nan.*")
+    patterns = (r"\s*\[.*", r"[-+.,\de\s]+", r"[^(]*\d,\s*nan.*")
     return isinstance(text, str) and any(re.fullmatch(pattern, text) for pattern in patterns)
 
 

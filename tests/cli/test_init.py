@@ -24,7 +24,7 @@ from tests.cli.outputs import QUICK
         ("run --runs 0", "runs must be at least 1"),
         ("run --workers 0", "--workers must be at least 1"),
         ("run --arms 0.5,1.5", "mean of arm 1"),
-        ("run --arms 0.5,nan", "must be numbers"),
+        ("run --arms 0.5,nan", "must be finite"),
         ("run --graph empty(n=0)", "at least 1"),
         ("run --graph cycle --directed", "describes a file"),
         ("run --graph doubt.csv", "--graph-header True"),

@@ -1,6 +1,7 @@
-"""The suite standard-v2, and the scores that are shipped with it."""
+"""The scored suites, and the scores that are shipped with them."""
 
 import csv
+import functools
 import json
 import math
 import re
@@ -24,7 +25,7 @@ from mabnet_env.experiments.experiment_file import SHIPPED, read_experiment
 from mabnet_env.problem import arms
 from mabnet_env.results.header import Configuration
 from mabnet_env.statistics.scores import score_tracks
-from tests.built_in import BUILT_IN
+from tests.built_in import BUILT_IN, FOR_GAUSSIAN_ARMS
 
 pytestmark = pytest.mark.filterwarnings("ignore:dec-klucb has no theorem on directed")
 
@@ -36,31 +37,52 @@ def f(o):
 """
 
 
-@pytest.fixture(scope="module")
+POLICIES = {"standard-v2": BUILT_IN, "gaussian-v1": FOR_GAUSSIAN_ARMS, "attacks-v1": BUILT_IN}
+ROOT = Path(__file__).parents[2]
+
+
+@functools.cache
+def shipped_suite(name):
+    return run_suite(["push-thompson"], name, progress=False)
+
+
+@pytest.fixture
 def suite():
-    return run_suite(["push-thompson"], progress=False)
+    return shipped_suite("standard-v2")
 
 
-def test_the_suite_is_frozen():
-    document = read_experiment(SHIPPED["standard-v2"])
-    assert sorted(table["spec"] for table in document.pop("policy")) == BUILT_IN
-    frozen = Path(__file__).parents[1] / "fixtures" / "standard-v2.json"
+@pytest.mark.parametrize("name", POLICIES)
+def test_the_suite_is_frozen(name):
+    document = read_experiment(SHIPPED[name])
+    assert sorted(table["spec"] for table in document.pop("policy")) == POLICIES[name]
+    frozen = ROOT / "tests" / "fixtures" / f"{name}.json"
     assert json.dumps(document, indent=1) + "\n" == frozen.read_text()
 
 
-def test_every_built_in_is_shipped_and_every_run_has_its_own_means(suite):
-    assert {pair["status"] for pair in suite.header["pairs"]} == {"done", "cannot run"}
+@pytest.mark.parametrize("name", POLICIES)
+def test_every_built_in_is_shipped_and_every_run_has_its_own_means(name):
+    suite = shipped_suite(name)
+    assert {pair["status"] for pair in suite.header["pairs"]} <= {"done", "cannot run"}
     assert all(result.is_shipped for result in suite.values())
-    assert sorted([*suite.scores(), "pooled-thompson"]) == BUILT_IN
-    means = np.concatenate([suite[name, "ucb1"].means[:, 0] for name in suite.header["scenarios"]])
+    assert sorted([*suite.scores(), "pooled-thompson"]) == POLICIES[name]
+    of_ucb1 = [suite[scenario, "ucb1"] for scenario in suite.header["scenarios"]]
+    means = np.concatenate([result.means[:, 0] for result in of_ucb1])
     assert len(np.unique(means)) == len(means)
     with pytest.raises(MabnetError, match="replay"):
-        suite["dense", "ucb1"].agent_regret(0)
+        of_ucb1[0].agent_regret(0)
 
 
-@pytest.mark.parametrize("policy", BUILT_IN)
-def test_a_sample_of_the_shipped_scores_replays(policy, suite):
+@pytest.mark.parametrize(
+    ("suite_name", "policy"),
+    [
+        pytest.param(name, policy, marks=[] if name == "standard-v2" else pytest.mark.slow)
+        for name, policies in POLICIES.items()
+        for policy in policies
+    ],
+)
+def test_a_sample_of_the_shipped_scores_replays(suite_name, policy):
     """Each policy takes its turn at other scenarios, so that together they cover them all."""
+    suite = shipped_suite(suite_name)
     settings = suite.header["configuration"]["scenarios"]
     names = [name for name in settings if (name, policy) in suite]
     name = names[BUILT_IN.index(policy) % len(names)]
@@ -68,7 +90,15 @@ def test_a_sample_of_the_shipped_scores_replays(policy, suite):
     played = evaluate(policy, **own | {"runs": 2})
     kept = suite[name, policy]
     assert kept.run_regret[:2] == pytest.approx(played.run_regret)
-    for field in ("pulls", "stuck", "messages_sent", "numbers_sent", "means", "run_keys"):
+    for field in (
+        "pulls",
+        "stuck",
+        "messages_sent",
+        "numbers_sent",
+        "means",
+        "run_keys",
+        "reward_sd",
+    ):
         np.testing.assert_array_equal(getattr(kept, field)[:2], getattr(played, field))
     for field in ("mean_curve", "worst_curve"):
         curves = getattr(played, field)[:, np.isin(played.rounds, kept.rounds)]
@@ -81,17 +111,53 @@ def test_the_unlucky_start_shows_failure_in_most_runs(suite):
     assert max(stuck["dec-klucb"], stuck["pooled-thompson"]) < 0.05
 
 
-def test_the_docs_give_the_shipped_scores(suite):
-    root = Path(__file__).parents[2]
-    scores = suite.scores()
-    page = (root / "docs" / "leaderboard.md").read_text("utf-8")
-    listed = dict(re.findall(r"(?m)^\| \d+ \| `(.+?)`.*? \| ([\d.]+) \[", page))
-    assert listed == {policy: str(score).split()[0] for policy, score in scores.items()}
-    headlines = re.findall(
-        r"`([\w-]+)`[^`|]*? (\d\.\d\d)\b", (root / "README.md").read_text("utf-8")
-    )
+def figures(scores):
+    return {policy: str(score).split()[0] for policy, score in scores.items()}
+
+
+@pytest.mark.parametrize(
+    ("name", "page", "track"),
+    [
+        ("standard-v2", "leaderboard.md", "main"),
+        ("gaussian-v1", "suites.md", "main"),
+        ("attacks-v1", "suites.md", "faulty"),
+    ],
+)
+def test_the_docs_give_the_shipped_scores(name, page, track):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    table = text.split(f"<!-- {name} -->")[1].split(f"<!-- end of {name} -->")[0]
+    listed = dict(re.findall(r"(?m)^\| \d+ \| `(.+?)`.*? \| ([\d.]+) \[", table))
+    assert listed == figures(shipped_suite(name).scores(track))
+
+
+def test_the_readme_gives_the_shipped_scores(suite):
+    headlines = []
+    for line in (ROOT / "README.md").read_text("utf-8").splitlines():
+        listed = figures(suite.scores("faulty" if "faulty track" in line else "main"))
+        for policy, figure in re.findall(r"`([\w-]+)`[^`|]*? (\d\.\d\d)\b", line):
+            headlines.append(listed[policy] == figure)
     assert len(headlines) >= 4
-    assert all(listed[policy] == figure for policy, figure in headlines)
+    assert all(headlines)
+
+
+def test_our_policies_meet_their_targets_on_the_standard_suite(suite):
+    assert suite.scores("faulty")["trust-thompson"].mean <= 1.6
+    assert suite.scores()["push-klucb"].mean <= 1.25
+
+
+def test_trust_thompson_is_never_worse_than_going_alone_on_the_suite_of_attacks():
+    suite = shipped_suite("attacks-v1")
+    well_connected = 0
+    for name, settings in suite.header["configuration"]["scenarios"].items():
+        degrees = evaluate("random", graph=settings["graph"], max_cycles=1, runs=100).degrees
+        agents = degrees.shape[1]
+        honest_share = (agents - 1 - settings.get("faulty", 0)) / (agents - 1)
+        honest_neighbours = (degrees.mean() - 1) * honest_share
+        well_connected += honest_neighbours >= 4
+        alone = suite[name, "thompson"].mean_regret.mean
+        most = alone / 2 if honest_neighbours >= 4 else alone
+        assert suite[name, "trust-thompson"].mean_regret.mean <= most, name
+    assert well_connected == 7
 
 
 @pytest.mark.slow
@@ -149,8 +215,8 @@ def test_other_draws_of_a_library_are_noticed(monkeypatch):
 
 
 def test_a_damaged_file_of_scores_is_played_around(monkeypatch, folder):
-    (folder / "cut.npz").write_bytes(shipped.FILE.read_bytes()[:1000])
-    monkeypatch.setattr(shipped, "FILE", folder / "cut.npz")
+    (folder / "cut.npz").write_bytes(shipped.FILES["standard-v2"].read_bytes()[:1000])
+    monkeypatch.setitem(shipped.FILES, "standard-v2", folder / "cut.npz")
     with pytest.warns(MabnetWarning, match="are played, since"):
         assert not one_scenario()
 
