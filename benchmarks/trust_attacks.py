@@ -72,8 +72,7 @@ def lowest_trusted_mean(true_means: tuple[float, ...], t: int) -> float:
     for lie in np.linspace(0, means[best], 50):
         claimed = means.copy()
         claimed[best] = lie
-        by_arm = evidence(victims_n, means, claim(claimed, t))
-        if min(by_arm[best], by_arm.sum()) >= THRESHOLD:
+        if evidence(victims_n, means, claim(claimed, t)).sum() >= THRESHOLD:
             break
     return float(lie)
 

@@ -34,7 +34,7 @@ class Trust(Protocol):
     shows = ("borrowed_counts", "borrowed_sums")
     reveals_rewards = True
 
-    def __init__(self, threshold: float = -2.0, cap: float = 2.0, allowance: float = 50.0) -> None:
+    def __init__(self, threshold: float = -2.0, cap: float = 3.0, allowance: float = 100.0) -> None:
         self.threshold = real("threshold", threshold, -1e6, 0)
         self.cap = real("cap", cap, 0, 1e6)
         self.allowance = real("allowance", allowance, 0, 1e8)
@@ -68,8 +68,7 @@ class Trust(Protocol):
             evidence = _beta_evidence(mine, claimed)
         else:
             evidence = _normal_evidence(mine, claimed, own.reward_sd)
-        total_evidence = evidence.sum(axis=1, keepdims=True)
-        is_trusted = (total_evidence >= self.threshold) & (evidence >= self.threshold)
+        is_trusted = evidence.sum(axis=1, keepdims=True) >= self.threshold
         offered = np.where(is_trusted, np.minimum(claimed.n, self.cap * mine.n), 0.0)
         counts = _sum_by_listener(offered, listeners, len(own.counts))
         sums = _sum_by_listener(offered * claimed.xbar, listeners, len(own.counts))
@@ -84,10 +83,9 @@ class TrustThompson(IndexPolicy):
 
     Each agent sends its own counts and means. From time to time it reviews its neighbours:
 
-    1. An arm's evidence is the log Bayes factor of "the neighbour's samples have the same mean as
-       mine" against "they have another". Trust the neighbour on an arm if both that arm's evidence
-       and the sum over all arms are at least `threshold`.
-    2. Borrow each neighbour's trusted samples of an arm, up to `cap` times the agent's own count.
+    1. The evidence for a neighbour is the log Bayes factor of "it sees my arms" against "it sees
+       other arms", summed over the arms. Trust it if that is at least `threshold`.
+    2. Borrow each trusted neighbour's samples of an arm, up to `cap` times the agent's own count.
     3. Scale the borrowed samples down, until no arm has more than `allowance` samples beyond the
        agent's largest own count. So an agent judges its favourite arm almost alone, and liars
        cannot keep it there by praising that arm.
@@ -106,15 +104,15 @@ class TrustThompson(IndexPolicy):
         >>> from mabnet_env import evaluate
         >>> from policies import TrustThompson
         >>> print(evaluate(TrustThompson(), faulty=5, runs=10, max_cycles=100).mean_regret)
-        2.99 ± 0.38
+        3.10 ± 0.31
     """
 
     def __init__(
         self,
         *,
         threshold: float = -2.0,
-        cap: float = 2.0,
-        allowance: float = 50.0,
+        cap: float = 3.0,
+        allowance: float = 100.0,
         chance: float = 0.3,
         seed: int | None = None,
     ) -> None:
