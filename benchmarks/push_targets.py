@@ -1,4 +1,4 @@
-"""push-thompson's regret on the settings that it is meant for, against its targets.
+"""The regret of push-thompson and push-klucb on the settings that they are meant for.
 
 An argument, if given, is the seed.
 """
@@ -36,6 +36,11 @@ if __name__ == "__main__":
     report("close arms, census-thompson", census)
     report("close arms", push, round(census.mean_regret.mean, 2))
     print(f"    paired difference {push.difference(census)}")
+    print(f"    runs above 150: {(push.run_regret > 150).sum()}")
+    for policy in ("push-klucb", "push-klucb(scale=0.5)"):
+        result = close(policy)
+        report(f"close arms, {policy}", result)
+        print(f"    runs above 150: {(result.run_regret > 150).sum()}")
 
     for what, links in (("perfect links", {}), ("rough links", ROUGH)):
         result = play("push-thompson", max_cycles=1_000_000, runs=10, **links)

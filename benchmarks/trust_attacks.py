@@ -78,7 +78,7 @@ def lowest_trusted_mean(true_means: tuple[float, ...], t: int) -> float:
 
 
 def evidence(n: np.ndarray, means: np.ndarray, message: Message) -> np.ndarray:
-    """Each arm's evidence for a message, in the eyes of an agent with these counts and sample means."""
+    """Each arm's evidence for a message, as seen by an agent with these counts and means."""
     own = np.array([n * means, n * (1 - means)])  # The successes, and then the failures.
     told = message["n"] * np.array([message["xbar"], 1 - message["xbar"]])
     return betaln(*(1 + own + told)) - betaln(*(1 + own)) - betaln(*(1 + told))
