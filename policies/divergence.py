@@ -17,7 +17,9 @@ from mabnet_env.pieces import best_arm, best_kl_arm, kl_index, sigma_of
 def kl_bound(p: Any, budget: Any, observation: Observation, min_bonus: float = 0.0) -> Any:
     """One arm's index. The observation tells which kind of arms these are."""
     if "reward_sd" in observation:
-        return p + sigma_of(observation) * max(np.sqrt(2 * np.float64(budget)), 2 * min_bonus)
+        sigma = sigma_of(observation)
+        bonus = sigma * np.sqrt(2 * np.float64(budget))
+        return p + max(bonus, 2 * sigma * min_bonus)
     clipped = min(max(np.float64(p), np.float64(0)), np.float64(1))
     return max(kl_index(p, budget), clipped + min_bonus)
 
@@ -25,7 +27,7 @@ def kl_bound(p: Any, budget: Any, observation: Observation, min_bonus: float = 0
 def largest_kl_bound(
     means: np.ndarray, observation: Observation, level: float, min_bonus: float, stream: Any
 ) -> int:
-    """The arm with the largest index, where an arm with n pulls of its own has the budget Q / n."""
+    """The arm with the largest index, where an arm with n pulls has the budget level / n."""
     counts = observation["counts"]
     if "reward_sd" not in observation:
         return best_kl_arm(means, counts, level, stream, min_bonus)

@@ -16,7 +16,7 @@ from mabnet_env import Observation
 from mabnet_env.pieces import beta_draw, normal_draw, sigma_of
 
 _FEWEST_PULLS = 1e-30  # In place of 0. An untried arm goes first, whatever its score.
-_MOST_PULLS = 1e300  # In place of inf, which a count becomes if it overflows float32.
+_MOST_PULLS = 1e300  # In place of inf, which a forged count can reach.
 
 
 def posterior_draw(n: Any, s: Any, observation: Observation, stream: Any) -> float:

@@ -29,7 +29,7 @@ class Relay(Protocol):
     sends = ("totals", "tags")
     shows = ("pooled_counts", "pooled_sums")
     knows = ("N", "id")
-    bounds = (0, 1e15)
+    bounds = (0, 1e15)  # For rewards in [0, 1].
     reveals_rewards = True
 
     def __init__(self, hops: int = 2) -> None:
@@ -70,7 +70,8 @@ class Relay(Protocol):
         itself = (np.arange(rows), own.told("id")[:, 0].astype(int))
         sums = own.counts * own.sample_means
         if own.reward_sd:
-            own_totals = np.hstack([own.counts, sums + losses, losses])
+            gains = sums + losses
+            own_totals = np.hstack([own.counts, gains, losses])
         else:
             own_totals = np.hstack([own.counts, sums])
         known[itself] = own_totals

@@ -7,7 +7,7 @@ import numpy as np
 
 from mabnet_env.agents.actors import Actor
 from mabnet_env.agents.loaded_policy import LoadedPolicy
-from mabnet_env.agents.mistakes import warn_of_unused_index
+from mabnet_env.agents.mistakes import warn_of_bernoulli_index, warn_of_unused_index
 from mabnet_env.compiler.batch import CompiledBatch
 from mabnet_env.compiler.compiled import function_and_parameters
 from mabnet_env.compiler.compiled_agents import CompiledAgents, warn_once_if_directed
@@ -101,6 +101,8 @@ class CompiledActor(Actor):
         code = self._agents.read_code(policy, *function_and_parameters(policy))
         if code.is_method:
             warn_of_unused_index(self._loaded.label, policy, code)
+        if scenario.arms.sd:
+            warn_of_bernoulli_index(self._loaded.label, code)
 
         widths = {key: values.shape[1] for key, values in self._engine.visible.items()}
         slots = self._observations().slots()

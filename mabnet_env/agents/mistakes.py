@@ -14,6 +14,9 @@ from mabnet_env.compiler.functions import as_helper
 from mabnet_env.compiler.policy_code import PolicyCode
 from mabnet_env.core.bytecode import nested_code, outside_values
 from mabnet_env.core.errors import warn
+from mabnet_env.engine.faults import Attack, Fault
+from mabnet_env.engine.keys import REWARD_SD
+from mabnet_env.pieces import best_kl_arm, kl_index
 from mabnet_env.policy.generators import is_generator, state_of, trace_of_seed
 from mabnet_env.policy.holdings import find_held
 from mabnet_env.policy.seeding import shared_by_rows
@@ -58,6 +61,16 @@ def warn_of_unused_index(label: str, policy: Any, code: PolicyCode) -> None:
         warn(
             f"{label} has an index() method that its act() never calls; subclass "
             "IndexPolicy, or DecentralizedUCB1 for the lag rule"
+        )
+
+
+def warn_of_bernoulli_index(label: str, code: PolicyCode) -> None:
+    """On Gaussian arms, warn of a compiled policy that uses the KL pieces whatever its arms are."""
+    uses_the_pieces = code.calls(kl_index) or code.calls(best_kl_arm)
+    if uses_the_pieces and not code.keys_among([REWARD_SD]):
+        warn(
+            f"{label} uses the Bernoulli KL index, which clips means to [0, 1], on Gaussian arms; "
+            "there the index is mean + sigma_of(observation) * sqrt(2 * budget)"
         )
 
 
@@ -142,15 +155,19 @@ class UnseededDraws:
 class GlobalGenerators:
     """Notices draws from the generators that a whole process shares."""
 
-    def __init__(self, label: str) -> None:
+    def __init__(self, label: str, fault: Fault) -> None:
         self._label = label
+        self._way_out = _TAKE_RNG
+        if isinstance(fault, Attack):  # There is no telling which of the two has drawn.
+            self._label = f"{label} or the attack {fault.label}"
+            self._way_out = f"in an attack, use its `rng`; otherwise {_TAKE_RNG}"
         self._states = _global_states()
 
     def check(self) -> None:
         """Warn of each generator that has been drawn from since this object was made."""
         for name, state in _global_states().items():
             if self._states.setdefault(name, state) != state:  # A policy may import torch late.
-                way_out = _TAKE_RNG
+                way_out = self._way_out
                 if name == "torch":
                     way_out = f"sample in NumPy: {way_out}; or evaluate an SB3 model itself"
                 warn(

@@ -128,6 +128,10 @@ class PolicyCode:
             keys = self._keys_by_offer[offered] = tuple(sorted(self._strings.intersection(offered)))
         return keys
 
+    def calls(self, function: Any) -> bool:
+        """Whether the code calls this helper, however indirectly."""
+        return function in self._functions
+
     def is_current(self, policy: Any, parameters: Mapping[str, Any] | None) -> bool:
         """Whether its shared values and its globals are as they were. It runs for every `act`."""
         values = self._get_shared(policy) if parameters is None else tuple(parameters.values())

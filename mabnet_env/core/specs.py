@@ -134,6 +134,8 @@ def _literal(node: ast.expr, text: str, depth: int = 0) -> Any:
         case ast.Name(word) | ast.UnaryOp(ast.USub(), ast.Name(word)) if word in _NOT_FINITE:
             raise MabnetError(f"{show(text)}: numbers must be finite, not {word}")
     message = f"{show(text)}: values must be numbers, True, False, quoted text or lists of them"
+    if isinstance(node, ast.Name):
+        message += f"; for text, write '{node.id}' in quotes"
     if isinstance(node, ast.Name | ast.Set):
         message += '; for a variable in Python, use an f-string, as in f"cycle(n={n})"'
     raise MabnetError(message)

@@ -38,6 +38,8 @@ class Attacker:
         """A copy of round t's message, with the lies in the rows of the faulty agents."""
         self._truth = message
         names = self._scenario.sends
+        # Both hold (runs, liars, width) arrays. The function may write to `outgoing` as it likes,
+        # and only what it returns is copied into `lies`.
         outgoing = {name: entry[self._liars] for name, entry in zip(names, message, strict=True)}
         lies = {name: entry.copy() for name, entry in outgoing.items()}
         means = self._means.copy()
@@ -46,12 +48,12 @@ class Attacker:
             try:
                 returned = function(entries, t, means[index], self._generators[index])
             except (Exception, SystemExit) as error:
-                what = f"it raised {error!r}{self._hint_at_names(error)}\n{own_traceback(error)}"
+                what = f"it raised {error!r}{self._hint(error)}\n{own_traceback(error)}"
                 raise self._failure(index, t, what) from None
             if problem := _copy_checked(returned, lies, index):
                 raise self._failure(index, t, problem)
 
-        sent = tuple(map(with_room, message))
+        sent = tuple(map(with_room, message))  # Copies, in the form that kernels read.
         for entry, (name, lie) in zip(sent, lies.items(), strict=True):
             self._require_within_bounds(t, name, lie)
             entry[self._liars] = lie
@@ -60,8 +62,10 @@ class Attacker:
     def with_own_truth(self, received: Received) -> Received:
         """What was received, but each agent's own message is the one that its protocol wrote.
 
-        Mixing reads an agent's own message from the pool, where a liar would find its lie. The true
-        messages therefore go into a further block of each pool, and `first` points there.
+        A pool has a block of rows for each round that may still be in transit, with a row for each
+        agent. An agent reads its own message from the block that begins at row `first`, where a
+        liar would find its lie. So the true messages are added as one more block, and `first`
+        points there. The neighbours go on reading the blocks that hold the lies.
         """
         wiring = received.wiring
         rows = len(wiring.own_weights)
@@ -69,14 +73,14 @@ class Attacker:
         pools = []
         for pool, truth in zip(received.pools, self._truth, strict=True):
             if self._scenario.max_latency:
-                longer = pool  # The ring has a spare block, since it is too long to copy.
+                longer = pool  # It is too long to copy, so it was made with a spare block.
             else:
                 longer = empty_with_room(2 * rows, pool.shape[1])
                 longer[:rows] = pool
             longer[first : first + rows] = truth
             pools.append(longer)
 
-        # An arc that brings nothing points at its receiver's own message.
+        # Where a link brought nothing, the receiver's own message stands in, so that moves as well.
         to_own_truth = np.uint32(first - received.first)
         senders = np.where(wiring.weights > 0, wiring.senders, wiring.senders + to_own_truth)
         return Received(wiring._replace(senders=senders), first, tuple(pools), received.growth)
@@ -93,8 +97,10 @@ class Attacker:
             )
             raise self._failure(index, t, problem)
 
-    def _hint_at_names(self, error: BaseException) -> str:
-        """An attack that was written for another protocol most often fails on an entry's name."""
+    def _hint(self, error: BaseException) -> str:
+        """An attack most often fails on the axes of an entry, or on its name."""
+        if isinstance(error, IndexError):
+            return "; an entry has a row for each liar, so write message[name][:, column]"
         if not isinstance(error, KeyError):
             return ""
         names = ", ".join(map(repr, self._scenario.sends))
@@ -131,4 +137,5 @@ def _as_real_numbers(entry: Any) -> np.ndarray | None:
         numbers = np.asarray(entry)
     except (TypeError, ValueError, RuntimeError):  # Rows of unequal length, for example.
         return None
-    return numbers if numbers.dtype.kind in "biuf" else None
+    is_real = np.isdtype(numbers.dtype, ("bool", "integral", "real floating"))
+    return numbers if is_real else None

@@ -12,8 +12,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mabnet_env.core.checks import flag, whole
-from mabnet_env.core.errors import MabnetError, WriteInstead, show, slip_for, unknown
+from mabnet_env.core.errors import MabnetError, WriteInstead, show, slip_for, unknown, warn
 from mabnet_env.core.ownership import own_traceback
 from mabnet_env.core.specs import build, check_arguments, format_spec, is_spec, split_spec
 from mabnet_env.core.user_code import load_user_code, names_user_code, split_user_code
@@ -77,6 +79,17 @@ class Attack:
         function = self.make()
         if not callable(function):
             raise MabnetError(f"the attack {self.label} must be a function, {_SIGNATURE}")
+        if hasattr(function, "compiled_from"):
+            raise MabnetError(f"the attack {self.label} must be plain Python; remove @compiled")
+        self._check_signature(function)
+        attributes = getattr(function, "__dict__", {}).values()
+        if any(isinstance(each, np.random.Generator) for each in attributes):
+            warn(
+                f"the attack {self.label} has a generator of its own, whose draws do not follow "
+                "the seed and may be the same in every run; draw from its argument `rng`"
+            )
+
+    def _check_signature(self, function: Callable[..., Any]) -> None:
         try:
             signature = inspect.signature(function)
         except ValueError:  # Some functions that are written in C have none.
@@ -87,6 +100,12 @@ class Attack:
             raise MabnetError(
                 f"the attack {self.label} is called as {_SIGNATURE}, which fails: {error}"
             ) from None
+        for name, given in zip(signature.parameters, _GIVEN, strict=False):
+            if name in _GIVEN and name != given:
+                raise MabnetError(
+                    f"the attack {self.label} has `{name}` where `{given}` belongs; its arguments "
+                    f"go by position, as in {_SIGNATURE}"
+                )
 
     def make(self) -> Any:
         """The function for one run. An object is new each time, so that it may keep attributes."""
@@ -122,7 +141,8 @@ def as_fault(fault: Any, folder: Path = Path()) -> Fault:
     if isinstance(fault, Fault):
         return fault
     if callable(fault):
-        return Attack(getattr(fault, "__name__", type(fault).__name__), fault)
+        named = fault.func if isinstance(fault, partial) else fault
+        return Attack(getattr(named, "__name__", type(named).__name__), fault)
     if not isinstance(fault, str):
         raise _unknown_fault(fault)
 

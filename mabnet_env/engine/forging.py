@@ -42,15 +42,16 @@ def set_up_forgery(scenario: Scenario, forge: Forge, bandits: Bandits) -> Forger
         honest=bandits.honest,
         claims=bandits.claimed_means,
         weight=float(forge.weight),
-        # A policy that writes its own messages observes these counts, so they must fit its space.
+        # A policy that writes its own messages observes these counts, and the observation space
+        # holds no count above the most rounds that a run can have.
         most_pulls=float(MAX_ROUNDS) if scenario.free_messages else math.inf,
     )
 
 
 def tell_initial_pulls(forgery: Forgery, history: History, waking: np.ndarray) -> None:
     """Tell the protocols of the waking rows of their initial pulls. A forger's paid its claim."""
-    for told, own in zip(forgery.told, history, strict=True):
-        told[waking] = own[waking]
+    for told_field, own_field in zip(forgery.told, history, strict=True):
+        told_field[waking] = own_field[waking]
 
 
 @kernel

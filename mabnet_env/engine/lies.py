@@ -1,6 +1,8 @@
 """The steps that a round gains when some agents lie.
 
-A step that may be skipped takes its part as an argument, since only then can numba drop its code.
+The compiled loop uses them too. numba leaves out the code behind `if x is None` only where x is an
+argument, so `_forge` and `_falsify` are functions of their own. An attacker is plain Python, and so
+is always None in compiled code.
 """
 
 from collections.abc import Sequence
@@ -23,7 +25,7 @@ class Lies(NamedTuple):
 
     Attributes:
         forgery: None unless they forge pulls.
-        attacker: None unless a function rewrites their messages. It cannot be compiled in.
+        attacker: None unless a function rewrites their messages.
         n_bounded: How many entries are sent or shown. They come first in the state.
         low, high: The bounds of those entries.
     """

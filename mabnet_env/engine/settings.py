@@ -79,7 +79,7 @@ def _caption_faults(saved: Mapping[str, Any]) -> str | None:
         return None
     count = len(faulty) if isinstance(faulty, list) else faulty
     fault = saved.get("fault", SETTINGS["fault"].default)
-    return f"fault: {fault}, in {count} of the agents, not scored"
+    return f"fault: {fault}, in {count} of the agents, whose regret does not count"
 
 
 class Settings(TypedDict, total=False):

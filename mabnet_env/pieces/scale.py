@@ -11,7 +11,7 @@ def sigma_of(observation: Mapping[str, np.ndarray]) -> float:
     A bonus that was made for rewards in [0, 1] suits any arms once it is multiplied by 2 sigma.
 
     Args:
-        observation: One agent's observation. Only on Gaussian arms has it the key "reward_sd".
+        observation: One agent's observation, or a batch. Only Gaussian arms give it "reward_sd".
 
     Returns:
         A positive number, which is the same in every round.
@@ -27,5 +27,5 @@ def sigma_of(observation: Mapping[str, np.ndarray]) -> float:
         0.5
     """
     if "reward_sd" in observation:
-        return float(np.float64(observation["reward_sd"][0]))
+        return float(np.float64(np.ravel(observation["reward_sd"])[0]))
     return 0.5

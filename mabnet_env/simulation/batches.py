@@ -53,7 +53,7 @@ def simulate(
     curved_agents = _curved_agents(scenario) if by_agent else 0
     agent_curves = np.zeros((len(runs), len(rounds), curved_agents), np.float32)
     last_tenth = _start_of_last_tenth(rounds)
-    generators = GlobalGenerators(team.label)
+    generators = GlobalGenerators(team.label, scenario.fault)
     for index in range(1, len(rounds)):
         if rounds[index - 1] == last_tenth:
             pulls_before_last_tenth = _honest_pulls(engine)

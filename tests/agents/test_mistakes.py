@@ -6,7 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from mabnet_env import MabnetWarning, evaluate
+from mabnet_env import IndexPolicy, MabnetWarning, evaluate
+from mabnet_env.pieces import kl_index
 from policies import KLUCB
 from tests.agents.sample_policies import SMALL, Fed, Habit
 from tests.policy.random_policies import SETTING, assert_plays_at_random, enclosed, holder
@@ -26,6 +27,23 @@ def test_an_index_that_nothing_calls_draws_a_warning():
 
     with pytest.warns(UserWarning, match=r"index\(\) method that its act\(\) never calls"):
         evaluate(Mine, **SMALL)
+
+
+def test_a_bernoulli_index_on_gaussian_arms_draws_a_warning():
+    class Clipped(IndexPolicy):
+        def index(self, observation, arm):
+            return kl_index(observation["sample_means"][arm], 1 / observation["counts"][arm])
+
+    with pytest.warns(UserWarning, match="Clipped uses the Bernoulli KL index"):
+        evaluate(Clipped, **SMALL | {"arms": "gaussian"})
+
+
+def test_a_global_draw_under_an_attack_may_be_the_attacks():
+    def noise(message, t, means, rng):
+        return {"estimates": [random.random() for _ in means]}
+
+    with pytest.warns(UserWarning, match="dec-ucb1 or the attack noise draws from Python's"):
+        evaluate("dec-ucb1", faulty=1, fault=noise, max_cycles=2, runs=1)
 
 
 GLOBAL = np.random.default_rng(0)

@@ -125,6 +125,7 @@ def test_a_lambda_reaches_workers():
     [
         (lambda message: 1 / 0, r"raised ZeroDivisionError(.|\n)*test_attacker.py"),
         (lambda message: message["xbar"], "KeyError.*'consensus' has 'estimates', 'max_counts'"),
+        (lambda message: message["estimates"][2], "IndexError.*a row for each liar"),
         (lambda message: None, "returned None; end it with `return message`"),
         (lambda message: message["estimates"], "a dict of entries"),
         (lambda message: {"estimate": [0, 0, 0]}, "did you mean 'estimates'"),

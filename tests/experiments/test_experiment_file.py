@@ -121,8 +121,8 @@ def test_an_experiment_file_and_its_report(mabnet):
     page = Path("out/report.html").read_text("utf-8")
     assert_same_result(results["met", "dec-ucb1"], result_of_contacts())
     assert (
-        "Latency: [1, 2]. Agents that leave: 1. Fault: flip, in 1 of the agents, not scored."
-        in page
+        "Latency: [1, 2]. Agents that leave: 1. "
+        "Fault: flip, in 1 of the agents, whose regret does not count." in page
     )
     assert [pair["leading_term"] for pair in results.header["pairs"]] == [None, None]
     bad = results["bad", "dec-ucb1"]

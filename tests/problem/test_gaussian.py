@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from mabnet_env import MabnetError, Protocol, evaluate, mabnet_v0, make_policy
+from mabnet_env.pieces import sigma_of
 from tests.helpers import stacked
 
 MEANS = np.array([-40.0, 7.0, 1.0])
@@ -67,6 +68,11 @@ def test_policies_and_protocols_are_told_the_sd_of_gaussian_arms_alone(arms, sd)
     observations, *_ = env.step(dict.fromkeys(env.agents, 0))
     assert observations["agent_3"].get("reward_sd") == sd
     assert observations["agent_3"]["told"] == (sd or -1)
+
+
+def test_sigma_is_one_number_for_a_whole_batch():
+    assert sigma_of({"reward_sd": np.full((4, 1), 3, np.float32)}) == 3
+    assert sigma_of({"counts": np.ones((4, 2), np.float32)}) == 0.5
 
 
 def test_one_policy_object_serves_both_kinds_of_arms_in_turn():
