@@ -82,6 +82,7 @@ ARGUMENTS_OF_0_2 = [
     "relay-ucb(hops=1, sigma=0.3, xi=2)",
     "resilient-ucb(f=2, kappa=1.1)",
 ]
+SPECS_OF_0_3 = ["push-klucb", "target-ucb", "trust-thompson"]
 ENVIRONMENTS = {
     "small-world": {"graph": "small-world(n=8)", "arms": "beta(concentration=3)"},
     "scale-free": {"graph": "scale-free(n=8)", "arms": "truncnorm(sd=0.05)", "protocol": "totals"},
@@ -237,4 +238,9 @@ CASES = {
     "one agent among teammates": among_teammates,
     "watch": watched,
     "stress": stressed,
+    **{
+        f"{spec} in {setting}": partial(benchmarked, spec, setting)
+        for spec in SPECS_OF_0_3
+        for setting in ("ties", "cold", "directed", *LINKS)
+    },
 }
