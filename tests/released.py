@@ -82,7 +82,23 @@ ARGUMENTS_OF_0_2 = [
     "relay-ucb(hops=1, sigma=0.3, xi=2)",
     "resilient-ucb(f=2, kappa=1.1)",
 ]
-SPECS_OF_0_3 = ["push-klucb", "target-ucb", "trust-thompson"]
+SPECS_OF_0_2_1 = ["push-klucb", "target-ucb", "trust-thompson"]
+SETTINGS_OF_0_2_1 = {
+    "gaussian": {
+        "graph": "gnp(n=6)",
+        "arms": "random(n=4, low=-3, high=1, sd=2)",
+        "max_cycles": 200,
+        "unlucky_start": 0.3,
+    },
+    "forged": {"graph": "gnp(n=6)", "max_cycles": 200, "faulty": 2, "fault": "forge(claim='swap')"},
+}
+ON_GAUSSIAN_ARMS = ["dec-ucb1", "dec-klucb", "dec-thompson", "dpe2", "relay-ucb", *SPECS_OF_0_2_1]
+
+
+def with_noise(message, t, means, rng):
+    return {"estimates": means + rng.normal(size=message["estimates"].shape)}
+
+
 ENVIRONMENTS = {
     "small-world": {"graph": "small-world(n=8)", "arms": "beta(concentration=3)"},
     "scale-free": {"graph": "scale-free(n=8)", "arms": "truncnorm(sd=0.05)", "protocol": "totals"},
@@ -91,6 +107,9 @@ ENVIRONMENTS = {
     "timetable": {"graph": "path(n=3)", "schedule": [[(0, 1)], [], [(1, 2)]], "latency": 1},
     "samples": {"graph": "barbell(clique=3)", "protocol": "samples", "message_loss": 0.5},
     "push-sum": {"graph": "cycle(n=4, directed=True)", "protocol": "push-sum", "latency": (0, 2)},
+    "gaussian": {"graph": "path(n=4)", "arms": "gaussian(sd=3)", "faulty": 1},
+    "forgers": {"graph": "path(n=4)", "faulty": 2, "fault": "forge", "protocol": "totals"},
+    "attacked": {"graph": "path(n=4)", "faulty": 2, "fault": with_noise},
 }
 
 
@@ -149,7 +168,9 @@ with_memory.memory = {"wins": np.zeros}
 def benchmarked(policy, setting):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "dec-klucb has no theorem")
-        result = evaluate(policy, runs=3, seed=11, **(SETTINGS | LINKS)[setting])
+        result = evaluate(
+            policy, runs=3, seed=11, **(SETTINGS | LINKS | SETTINGS_OF_0_2_1)[setting]
+        )
     return np.column_stack([result.final_regret, result.pulls, result.numbers_sent])
 
 
@@ -240,7 +261,12 @@ CASES = {
     "stress": stressed,
     **{
         f"{spec} in {setting}": partial(benchmarked, spec, setting)
-        for spec in SPECS_OF_0_3
+        for spec in SPECS_OF_0_2_1
         for setting in ("ties", "cold", "directed", *LINKS)
+    },
+    **{f"{spec} in gaussian": partial(benchmarked, spec, "gaussian") for spec in ON_GAUSSIAN_ARMS},
+    **{
+        f"{spec} in forged": partial(benchmarked, spec, "forged")
+        for spec in ("dec-ucb1", "trust-thompson")
     },
 }
