@@ -27,5 +27,6 @@ def sigma_of(observation: Mapping[str, np.ndarray]) -> float:
         0.5
     """
     if "reward_sd" in observation:
-        return float(np.float64(np.ravel(observation["reward_sd"])[0]))
+        sd = observation["reward_sd"].flat[0]  # In a batch, all rows have the same.
+        return float(np.float64(sd))
     return 0.5
