@@ -40,6 +40,7 @@ def test_write_a_policy(example):
     assert difference + margin < 0
 
 
+@pytest.mark.slow
 def test_free_messages_match_the_built_in_policy(example):
     _, (built_in, _), (difference, margin) = example("free_messages.py")
     assert abs(difference) <= 1.5 * margin < 0.1 * built_in
@@ -131,6 +132,7 @@ def test_experiment_file(mabnet):
     assert len(load_results("out")) == 9
 
 
+@pytest.mark.slow
 def test_the_experiment_of_dducbs_authors(mabnet):
     job = ("run", EXAMPLES / "dducb_gaussian.toml", "--runs", 2, "--max-cycles", 20, "--out", "out")
     assert mabnet(*job)[0] == 0
@@ -146,6 +148,7 @@ def test_the_experiment_of_dducbs_authors(mabnet):
     assert result.reward_sd[0] == 1
 
 
+@pytest.mark.slow
 def test_notebook(folder):
     notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300).execute()

@@ -55,6 +55,7 @@ def test_auto_carries_on_without_a_policy_that_fails():
 @posix_only
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
 @pytest.mark.filterwarnings("default:.* is damaged")
+@pytest.mark.slow
 def test_a_stopped_job_resumes_to_the_same_results(stop, mabnet, command):
     job = [*student_folder(pause=0.002), "--runs", "16"]
     with background(command, *job, "--out", "broken", stderr=subprocess.PIPE, text=True) as process:

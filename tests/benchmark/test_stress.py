@@ -5,6 +5,7 @@ import pytest
 from mabnet_env import MabnetError, stress
 
 
+@pytest.mark.slow
 def test_from_python_it_repeats_and_passes_over_what_cannot_run():
     first, second = (stress("dec-thompson", trials=6, max_cycles=20, seed=3) for _ in range(2))
     assert str(first) == str(second)

@@ -13,6 +13,7 @@ from tests.workers.bad_policies import (
 )
 
 
+@pytest.mark.slow
 def test_the_command_outlives_a_policy_in_its_only_process(command, folder):
     write_bad_policies()
     job = ["run", "--policy", "dec-ucb1", "--policy", "bad.py:quits", "--policy", "ucb1", *FLAGS]

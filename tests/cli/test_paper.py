@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
+import pytest
+
 from tests.cli.outputs import rows
 
 
+@pytest.mark.slow
 def test_paper(mabnet):
     assert (
         mabnet("paper", "--runs", 10, "--max-cycles", 3000, "--workers", 1, "--out", "out")[0] == 0

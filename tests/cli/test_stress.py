@@ -3,6 +3,8 @@
 import tomllib
 from pathlib import Path
 
+import pytest
+
 from mabnet_env import load_results
 
 SMALL = ("--trials", 16, "--max-cycles", 60, "--workers", 1)
@@ -27,6 +29,7 @@ class Raises:
 """
 
 
+@pytest.mark.slow
 def test_a_planted_fault_is_found_confirmed_and_replayed(mabnet):
     Path("mine.py").write_text(MINE)
     rivals = ("--policy", "mine.py:Blind", "--against", "ucb1")

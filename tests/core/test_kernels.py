@@ -35,6 +35,7 @@ def test_the_checks_of_shapes_hold_with_every_index_checked():
     assert " passed" in run_python(*line, NUMBA_BOUNDSCHECK="1").stdout
 
 
+@pytest.mark.slow
 def test_everything_runs_uncompiled_to_the_same_numbers(folder):
     code = (
         f"import sys; sys.path.append({str(TESTS.parent)!r})\n"

@@ -9,6 +9,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+from mabnet_env import compiled
 from mabnet_env.course import check, grade
 from mabnet_env.course.labs import LABS
 from tests.course.submissions import COURSE, RIGHT, WRONG, names_in, notebook, solution
@@ -24,7 +25,8 @@ SLOW_TO_MARK = (
 )
 
 
-@pytest.mark.parametrize("lab", slow_among(LABS, 2, 3, 4))
+@pytest.mark.slow
+@pytest.mark.parametrize("lab", LABS)
 def test_the_worked_notebook_runs_and_gets_full_marks(lab, folder, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
     if lab == 4:
@@ -65,7 +67,10 @@ def test_a_wrong_answer_loses_its_points(name):
     wrong = WRONG[name]
     names = names_in(wrong.source)
     for task in map(TASKS.get, wrong.spoiled.split()):
-        mark = task.mark(names[task.name], seed=5)
+        answer = names[task.name]
+        if name in SLOW_TO_MARK:  # In plain Python, each takes several times as long.
+            answer = compiled(answer)
+        mark = task.mark(answer, seed=5)
         assert mark.share * task.points == wrong.points_left, mark.feedback
 
 

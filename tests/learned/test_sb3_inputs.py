@@ -16,6 +16,7 @@ from mabnet_env.sb3 import SB3Policy, make_vec_env
 
 @pytest.mark.parametrize("form", ["dict", "flat", "features"])
 @pytest.mark.parametrize("order", ["stack", "scale, stack", "stack, scale"])
+@pytest.mark.slow
 def test_a_model_that_stacks_frames_plays_as_sb3_would(form, order):
     env = make_vec_env(n_envs=2, observation=form, **FOUR_AGENTS)
     for step in order.split(", "):

@@ -44,6 +44,7 @@ IN_GROUPS = {  # Mean regret and its standard error, for the paper's groups 1 to
 
 
 @pytest.mark.parametrize(("policy", "directed", "arms", "mean", "error", "worst"), ON_RANDOM_GRAPHS)
+@pytest.mark.slow
 def test_on_random_graphs(policy, directed, arms, mean, error, worst):
     regret = evaluate(policy, graph=f"gnp(directed={directed})", arms=arms, runs=50).final_regret
     assert regret.mean() == near(mean, error, regret.mean(axis=1))

@@ -70,6 +70,7 @@ def test_a_spec_follows_an_edit_of_what_its_file_imports(write):
         assert regrets("arm_policy.py:f") == [REGRET_OF_ARM[arm]] * 2
 
 
+@pytest.mark.slow
 def test_a_students_own_policies_py(folder, command):
     job = [*student_folder(), "--runs", "4"]
     subprocess.run([command, *job, "--out", "one"], check=True)

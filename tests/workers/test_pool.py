@@ -44,6 +44,7 @@ def test_a_passed_time_limit_is_kept_as_an_error_that_can_be_pickled(folder):
     assert str(copy).startswith("policy sleeper passed its time limit of 0.05 s while it slept")
 
 
+@pytest.mark.slow
 def test_workers_under_the_spawn_start_method(folder):
     Path("script.py").write_text(
         "import multiprocessing\nfrom functools import partial\nfrom mabnet_env import evaluate\n"

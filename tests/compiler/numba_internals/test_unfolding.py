@@ -1,6 +1,7 @@
 """Generator expressions and `key=`, against Python itself."""
 
 import numpy as np
+import pytest
 
 from tests.compiler.one_function import assert_agrees
 
@@ -23,6 +24,7 @@ def test_an_array_from_a_comprehension_of_arrays():
     assert_agrees(lambda x, table, rng: np.array([row for row in table]))  # noqa: C416
 
 
+@pytest.mark.slow
 def test_keys_break_ties_as_python_does():
     def choose(x, table, rng):
         by_arm = {arm: x[arm] for arm in range(5)}
