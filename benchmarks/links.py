@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, ticker
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from mabnet_env import Result, evaluate
+from mabnet_env.drawing.canvas import add_grid, use_plain_ticks
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 SETTING = {"graph": "complete(n=10)", "arms": "bernoulli", "max_cycles": 5000, "runs": 200}
@@ -63,11 +64,8 @@ def canvas(*titles: str, xlabel: str) -> tuple[Figure, Any]:
         for policy, line in ALONE.items():
             level = play(policy).mean_regret.mean
             axes.axhline(level, color="0.3", linestyle=line, linewidth=1, label=f"{policy}, alone")
-        axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-        axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
-        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(alpha=0.25)
+        use_plain_ticks(axes.yaxis)
+        add_grid(axes)
     panels[0].set_ylabel("mean regret (bars: 95% interval)")
     return figure, panels
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from mabnet_env import evaluate
+from mabnet_env.drawing.canvas import add_grid, use_plain_ticks
 
 HERE = Path(__file__).parent
 SETTING = {
@@ -46,11 +46,8 @@ for axes, (title, fault, policies) in zip(panels, PANELS, strict=True):
     for policy in policies:
         draw(axes, policy, fault)
     axes.set(title=title, xlabel="liars among 12 agents", xticks=LIARS, yscale="log")
-    axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
-    axes.yaxis.set_minor_formatter(ticker.NullFormatter())
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(alpha=0.25)
+    use_plain_ticks(axes.yaxis)
+    add_grid(axes)
 panels[0].set_ylabel("mean regret (bars: 95% interval)")
 legend = panels[0].get_legend_handles_labels()
 figure.legend(*legend, loc="outside lower center", ncols=len(STYLES), frameon=False)
