@@ -1,4 +1,6 @@
-"""Rough conditions, and a way to see which messages they let through."""
+"""Rough conditions, the messages that they let through, and a check against a transcription."""
+
+import numpy as np
 
 from mabnet_env import mabnet_v0
 from tests.helpers import stacked
@@ -46,3 +48,11 @@ def luck_of(graph, seed, conditions):
     delay = {arc: min(t for t in range(ROUNDS) if arc in late[t]) for arc in late[-1]}
     up = alone("start_rounds", "stop_rounds", "schedule", "link_failure")
     return up, alone("message_loss"), delay
+
+
+def assert_shows_the_same(net, protocol, observations, awake, atol):
+    """Each agent that is awake observes what the transcription `net` would show it."""
+    for i in awake:
+        seen = observations[f"agent_{i}"]
+        for key, expected in net.shown(protocol, i, seen.get("network_size")).items():
+            np.testing.assert_allclose(seen[key], expected, rtol=2e-5, atol=atol)

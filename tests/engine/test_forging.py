@@ -11,7 +11,7 @@ from mabnet_env.engine.engine import Engine
 from mabnet_env.envs.single_agent import SingleAgentEnv
 from mabnet_env.protocols import PROTOCOLS
 from tests import transcription as plain
-from tests.engine.rough_links import EVERYTHING, ROUNDS, luck_of, senders_of
+from tests.engine.rough_links import EVERYTHING, ROUNDS, assert_shows_the_same, luck_of, senders_of
 from tests.engine.test_compiled_loop import READERS, assert_both_loops_agree, gossip
 from tests.helpers import assert_same_result, random_actions, random_graph, real_links, slow_among
 
@@ -67,10 +67,7 @@ def test_every_round_agrees_with_a_transcription(protocol, seed):
                 samples = observations[f"agent_{i}"]["sample_means"].tolist()
                 net.wake(i, samples if i else list(claimed))
         net.set_shares_aside(awake)
-        for i in awake:
-            seen = observations[f"agent_{i}"]
-            for key, expected in net.shown(protocol, i, seen.get("network_size")).items():
-                np.testing.assert_allclose(seen[key], expected, rtol=2e-5, atol=1e-4)
+        assert_shows_the_same(net, protocol, observations, awake, atol=1e-4)
 
         actions = random_actions(env, rng)
         observations, rewards, _, _, infos = env.step(actions)

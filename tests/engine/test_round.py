@@ -10,7 +10,7 @@ from mabnet_env.engine.engine import Engine
 from mabnet_env.engine.observations import Observations
 from mabnet_env.engine.scenario import Scenario
 from tests import transcription as plain
-from tests.engine.rough_links import EVERYTHING, ROUNDS, luck_of, senders_of
+from tests.engine.rough_links import EVERYTHING, ROUNDS, assert_shows_the_same, luck_of, senders_of
 from tests.helpers import (
     assert_same_result,
     random_actions,
@@ -44,10 +44,7 @@ def test_every_round_agrees(protocol, seed):
             if starts[i] == t:
                 net.wake(i, observations[f"agent_{i}"]["sample_means"].tolist())
         net.set_shares_aside(awake)
-        for i in awake:
-            seen = observations[f"agent_{i}"]
-            for key, expected in net.shown(protocol, i, seen.get("network_size")).items():
-                np.testing.assert_allclose(seen[key], expected, rtol=2e-5, atol=1e-6)
+        assert_shows_the_same(net, protocol, observations, awake, atol=1e-6)
         actions = random_actions(env, rng)
         observations, rewards, *_ = env.step(actions)
         pulls = {i: (actions[f"agent_{i}"], rewards[f"agent_{i}"]) for i in awake}
