@@ -57,8 +57,9 @@ def skirt(message: Message, t: int, means: np.ndarray, rng: np.random.Generator)
 
     An attack cannot see the honest agents' samples, so it works with those that it expects.
     """
+    next_power_of_two = 2 ** int(t).bit_length()  # Many rounds then share one cached search.
     claimed = means.copy()
-    claimed[means.argmax()] = lowest_trusted_mean(tuple(means), 2 ** int(t).bit_length())
+    claimed[means.argmax()] = lowest_trusted_mean(tuple(means), next_power_of_two)
     return claim(claimed, t)
 
 

@@ -134,7 +134,8 @@ def _is_review(t: int) -> bool:
 
     A review costs far more than a round, and late in a run a few more pulls change little.
     """
-    wait = min(2 ** (t // 16).bit_length(), _LONGEST_WAIT)
+    doublings = (t // 16).bit_length()  # 0 before round 16, 1 before round 32, and so on.
+    wait = min(2**doublings, _LONGEST_WAIT)
     return t % wait == 0
 
 

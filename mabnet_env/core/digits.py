@@ -35,4 +35,6 @@ def reward_step(means: np.ndarray, sd: float) -> float:
     It is a hundredth of the sd, or of the range of the means if that is less.
     """
     widest_gap = float(np.ptp(means))
-    return min(sd, widest_gap or sd) / 100
+    if widest_gap == 0:  # All arms are equally good.
+        return sd / 100
+    return min(sd, widest_gap) / 100

@@ -58,7 +58,8 @@ class Estimate(NamedTuple):
         half_width = self.high - self.mean
         if half_width > _ROUNDING * abs(self.mean):
             return half_width
-        return abs(self.mean) / 100 or 1.0
+        hundredth = abs(self.mean) / 100
+        return hundredth if hundredth else 1.0
 
 
 class Interval(Estimate):

@@ -16,7 +16,9 @@ _CELLS_AT_A_TIME = 2_000_000
 _LOW_QUANTILE = 0.025
 _HIGH_QUANTILE = 0.975
 _ENDS = (_LOW_QUANTILE, _HIGH_QUANTILE)
-_LEAST_MEAN = 1e-9  # No regret at all has no logarithm. Regrets under 1 get that share instead.
+# This is added to each regret, since 0 has no logarithm. If regrets are below 1, it shrinks with
+# them, so that a score does not depend on the unit of the rewards.
+_LEAST_MEAN = 1e-9
 
 ByScenario = Sequence[np.ndarray]
 
@@ -98,7 +100,7 @@ def _log_ratio_of_means(
 
     Both are (1 + resamples, policies).
     """
-    typical_regret = base.mean() or regrets.mean() or 1.0
+    typical_regret = base.mean() or regrets.mean() or 1.0  # The first of these that is not 0.
     least_mean = _LEAST_MEAN * min(typical_regret, 1.0)
     x = regrets + least_mean
     y = np.broadcast_to(base[:, None] + least_mean, x.shape)
