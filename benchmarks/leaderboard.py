@@ -12,7 +12,7 @@ from typing import Any
 from mabnet_env import Comparison
 from mabnet_env.benchmark.comparison import as_result_set
 from mabnet_env.benchmark.job import Job
-from mabnet_env.display import captions, charts
+from mabnet_env.display import charts, outcomes
 from mabnet_env.display.progress import ProgressBar
 from mabnet_env.experiments.experiment import Experiment
 from mabnet_env.experiments.experiment_file import SHIPPED, read_experiment
@@ -60,7 +60,7 @@ def markdown(rows: list[list[str]]) -> str:
 
 
 def score_with_note(row: Any) -> str:
-    note = captions.note(row)
+    note = outcomes.note(row)
     return f"{row.score} {note}" if note else str(row.score)
 
 

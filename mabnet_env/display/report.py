@@ -16,7 +16,7 @@ from mabnet_env import theory
 from mabnet_env.core.archive import atomic
 from mabnet_env.core.digits import down_to, reward_step
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.display import captions, charts, pages, plots
+from mabnet_env.display import captions, charts, outcomes, pages, plots
 from mabnet_env.display.styles import leading_policies, styles
 from mabnet_env.drawing import canvas
 from mabnet_env.results.estimates import Estimate
@@ -103,7 +103,7 @@ def _as_page(results: ResultSet) -> str:
             if plots.has_content(results, figure)
         ],
         scenarios=[_scenario_section(results, name, rows) for name, rows in rankings.items()],
-        caution_key=captions.caution_key(cautions),
+        caution_key=outcomes.caution_key(cautions),
         configuration=json.dumps(header.configuration.as_json, indent=1, ensure_ascii=False),
     )
 
@@ -159,7 +159,7 @@ def _traffic_chart(results: ResultSet, has_overall_ranking: bool) -> charts.Char
 
 
 def _track_section(results: ResultSet, name: str, track: Track) -> Section:
-    section: Section = {"name": name, **track._asdict(), "outcome": captions.outcome(track.scores)}
+    section: Section = {"name": name, **track._asdict(), "outcome": outcomes.outcome(track.scores)}
     if not track.scores:
         return section
     policies = [row.policy for row in track.scores]
@@ -193,7 +193,7 @@ def _scenario_section(results: ResultSet, name: str, standings: list[Standing]) 
         "facts": facts,
         "size": captions.size(header, name),
         "conditions": captions.conditions_in_sentences(header, name),
-        "outcome": captions.scenario_outcome(header, name, ranked(standings)),
+        "outcome": outcomes.scenario_outcome(header, name, ranked(standings)),
         "standings": standings,
         "absent": header.absent_from(name),
     }

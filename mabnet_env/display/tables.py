@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mabnet_env.display import captions
+from mabnet_env.display import captions, outcomes
 from mabnet_env.display.styles import leading_policies
 from mabnet_env.display.text_table import NOTE, Block, TextTable
 from mabnet_env.results.header import MAIN
@@ -54,7 +54,7 @@ def _by_scenario(results: ResultSet) -> Iterator[Block]:
             yield _scenario_table(standings)
         for record in header.absent_from(name):
             yield f"{record.policy} {record.status}: {record.short_reason}"
-        if outcome := captions.scenario_outcome(header, name, ranked(standings)):
+        if outcome := outcomes.scenario_outcome(header, name, ranked(standings)):
             yield outcome
         yield ""
     if overall := overall_ranking(results):
@@ -62,7 +62,7 @@ def _by_scenario(results: ResultSet) -> Iterator[Block]:
         yield _overall_table(overall, header.scenario_names)
         yield "A mean rank has no interval, so it names no winner."
         yield ""
-    yield from captions.caution_key(cautions)
+    yield from outcomes.caution_key(cautions)
 
 
 def _scenario_table(standings: list[Standing]) -> TextTable:
@@ -74,7 +74,7 @@ def _scenario_table(standings: list[Standing]) -> TextTable:
             "worst agent": row.result.worst_regret,
             "behind the best": row.behind or "-",
             "best arm": f"{row.result.best_arm_share.mean:.1%}",
-            NOTE: captions.note(row),
+            NOTE: outcomes.note(row),
         }
         for row in standings
     ]
@@ -115,7 +115,7 @@ def _by_track(results: ResultSet) -> Iterator[Block]:
         yield from _track(track)
         yield ""
     yield f"A score is the geometric mean of regret relative to {YARDSTICK}; less is better."
-    yield from captions.caution_key(cautions)
+    yield from outcomes.caution_key(cautions)
 
     name, first_track = next(iter(tracks.items()))
     on_track = "" if name == MAIN else f" on the {name} track"
@@ -146,7 +146,7 @@ def _duel_table(by_scenario: dict[str, Duel]) -> TextTable:
 
 def _track(track: Track) -> Iterator[Block]:
     rows = [
-        (row.policy, row.rank, row.score, row.stuck, captions.note(row)) for row in track.scores
+        (row.policy, row.rank, row.score, row.stuck, outcomes.note(row)) for row in track.scores
     ]
     if rows:
         yield TextTable(["policy", "rank", "score", "stuck runs", NOTE], rows)
@@ -158,5 +158,5 @@ def _track(track: Track) -> Iterator[Block]:
             charged_alone.setdefault(", ".join(row.alone_in), []).append(row.policy)
     for scenarios, policies in charged_alone.items():
         yield f"Cannot run {scenarios}, and charged as {ALONE} alone there: {', '.join(policies)}"
-    if outcome := captions.outcome(track.scores):
+    if outcome := outcomes.outcome(track.scores):
         yield outcome
