@@ -11,12 +11,21 @@ os.environ["MPLBACKEND"] = "Agg"
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 from mabnet_env.cli import main
+from tests.browser import chromium, open_page  # noqa: F401 (They are fixtures.)
 
 
 def pytest_configure():
     """A shell starts background jobs with SIGINT ignored, which our commands would inherit."""
     if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` selects tests by their marks.
+def pytest_collection_modifyitems(items):
+    """Every test that needs a browser is slow."""
+    for test in items:
+        if "chromium" in test.fixturenames:
+            test.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():
