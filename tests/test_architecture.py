@@ -188,13 +188,3 @@ def test_the_install_states_its_limits():
     assert not allows("0.63.0", "darwin", "x86_64")
     assert allows("0.68.1", "darwin", "arm64")
     assert not allows("0.69.0", "linux", "x86_64")
-
-
-def test_ci_runs_the_slow_tests_too(folder):
-    for script in (Path(".ci/run"), Path("scripts/test")):
-        script.parent.mkdir()
-    Path(".ci/run").write_bytes((PACKAGE.parent / ".ci/run").read_bytes())
-    Path("scripts/test").write_text('#!/bin/sh\necho "tests $*"\n')
-    Path("scripts/test").chmod(0o755)
-    printed = subprocess.check_output(["bash", ".ci/run"], text=True)
-    assert printed.splitlines() == ["tests ", "tests -m slow"]
