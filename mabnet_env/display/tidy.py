@@ -117,12 +117,22 @@ def _agents(results: ResultSet) -> Rows:
 
 
 def _curves(results: ResultSet) -> Rows:
-    measures = [*_with_interval("mean_regret"), *_with_interval("worst_regret")]
-    yield ["scenario", "policy", "round", *measures]
+    yield [
+        "scenario",
+        "policy",
+        "round",
+        *_with_interval("mean_regret"),
+        *_with_interval("worst_regret"),
+        *_with_interval("messages_sent"),
+        *_with_interval("numbers_sent"),
+    ]
     for (scenario, policy), result in results.by_pair.items():
         mean = estimate_curve(result.mean_curve)
         worst = estimate_curve(result.worst_curve)
-        columns = [column.tolist() for column in (result.rounds, *mean, *worst)]
+        messages = estimate_curve(result.messages_curve)
+        numbers = estimate_curve(result.numbers_curve)
+        arrays = (result.rounds, *mean, *worst, *messages, *numbers)
+        columns = [array.tolist() for array in arrays]
         for values in zip(*columns, strict=True):
             yield [scenario, policy, *values]
 

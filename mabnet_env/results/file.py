@@ -17,7 +17,7 @@ from mabnet_env.results.header import Header, Json, PairRecord
 from mabnet_env.results.result import Result, to_arrays
 from mabnet_env.results.result_set import PairKey
 
-FORMAT = 4
+FORMAT = 5
 RESULTS_FILE = "results.npz"
 CHUNKS_FOLDER = "chunks"
 _HEADER_KEYS = ("name", "configuration", "scenarios", "pairs", "figures", "claims", "focus")
@@ -71,4 +71,6 @@ def _read_result(
     if version <= 3:
         # These formats had only rewards in [0, 1].
         arrays[f"{index}/reward_sd"] = np.full(len(arrays[f"{index}/run_keys"]), np.nan)
+    # Formats 1 to 4 have no curves of messages, and later ones leave out those that are not known.
+    arrays.setdefault(f"{index}/messages_curve", np.empty(0))
     return Result(**{field.name: arrays[f"{index}/{field.name}"] for field in fields(Result)})

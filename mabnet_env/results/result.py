@@ -53,6 +53,8 @@ class Result:
             NaN if it is not given, and in results that were saved without it.
         reward_sd: (runs,) the standard deviation of Gaussian rewards. It is NaN for rewards in
             [0, 1], and if it is not given.
+        messages_curve: (runs, checkpoints) the messages sent so far, which end in `messages_sent`.
+            It is NaN if it is not given, in shipped results, and in those saved without it.
 
     Example:
         >>> from mabnet_env import evaluate
@@ -78,6 +80,7 @@ class Result:
     honest: np.ndarray = field(default_factory=lambda: np.empty(0))
     stuck: np.ndarray = field(default_factory=lambda: np.empty(0))
     reward_sd: np.ndarray = field(default_factory=lambda: np.empty(0))
+    messages_curve: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     def __post_init__(self) -> None:
         # The class is frozen, so the fields that were not given are set behind its back.
@@ -86,6 +89,10 @@ class Result:
         for name in ("messages_sent", "stuck", "reward_sd"):
             if not getattr(self, name).size:
                 object.__setattr__(self, name, np.full(len(self.final_regret), np.nan))
+        if not self.messages_curve.size:
+            shape = (len(self.final_regret), len(self.rounds))
+            unknown_curves = np.broadcast_to(np.nan, shape)  # A view of one number takes no memory.
+            object.__setattr__(self, "messages_curve", unknown_curves)
 
     @property
     def is_shipped(self) -> bool:
@@ -99,6 +106,14 @@ class Result:
         if self.is_shipped:
             return self.mean_curve[:, -1]
         return mean_where(self.final_regret, self.honest)
+
+    @property
+    def numbers_curve(self) -> np.ndarray:
+        """(runs, checkpoints) the numbers sent so far: `messages_curve` times the message size."""
+        if not has_traffic_curves(self):
+            return self.messages_curve
+        message_sizes = self.numbers_sent / np.maximum(self.messages_sent, 1)
+        return np.asarray(self.messages_curve * message_sizes[:, None])
 
     @property
     def mean_regret(self) -> Estimate:
@@ -229,30 +244,42 @@ class Result:
         )
 
 
-# All fields but `rounds` have a row for each run.
-_FIELDS_BY_RUN = [each.name for each in fields(Result) if each.name != "rounds"]
-
-
 def gaussian_sd(result: Result) -> float | None:
     """The sd of a result's Gaussian arms, which all its runs share. It is None on [0, 1]."""
     sd = float(result.reward_sd[0])
     return None if np.isnan(sd) else sd
 
 
+def has_traffic_curves(result: Result) -> bool:
+    """Whether a result's `messages_curve` and `numbers_curve` are known."""
+    return not np.isnan(result.messages_curve[:, -1]).any()
+
+
 def to_arrays(result: Result) -> dict[str, np.ndarray]:
-    """A result's fields by name."""
-    return {each.name: getattr(result, each.name) for each in fields(Result)}
+    """A result's fields by name, without `messages_curve` if that is not known."""
+    arrays = {each.name: getattr(result, each.name) for each in fields(Result)}
+    if not has_traffic_curves(result):
+        del arrays["messages_curve"]
+    return arrays
 
 
 def some_runs(result: Result, runs: slice | np.ndarray) -> Result:
     """A result with only the runs that the slice or the indices choose."""
-    arrays = {name: getattr(result, name)[runs] for name in _FIELDS_BY_RUN}
+    arrays = {name: getattr(result, name)[runs] for name in _fields_by_run([result])}
     return Result(rounds=result.rounds, **arrays)
 
 
 def join(parts: Sequence[Result]) -> Result:
     """One result from consecutive ranges of runs."""
-    arrays = {
-        name: np.concatenate([getattr(part, name) for part in parts]) for name in _FIELDS_BY_RUN
-    }
+    arrays = {}
+    for name in _fields_by_run(parts):
+        arrays[name] = np.concatenate([getattr(part, name) for part in parts])
     return Result(rounds=parts[0].rounds, **arrays)
+
+
+def _fields_by_run(results: Sequence[Result]) -> list[str]:
+    """The names of the fields that have a row for each run, and that all these results hold."""
+    names = [each.name for each in fields(Result) if each.name != "rounds"]
+    if not all(has_traffic_curves(result) for result in results):
+        names.remove("messages_curve")
+    return names

@@ -22,7 +22,7 @@ from mabnet_env.results.result import Result, to_arrays
 from mabnet_env.results.result_set import PairKey, ResultSet
 
 # An older chunk lacks numbers that cannot be filled in, so its runs are played again.
-_OLDEST_CHUNK_FORMAT = 3
+_OLDEST_CHUNK_FORMAT = 5
 
 
 class FinishedRuns(NamedTuple):
@@ -218,9 +218,8 @@ def _agrees(earlier: Result, later: Result) -> bool:
 
     NaN stands for what an older format did not keep, so the later one may fill it in.
     """
-    later_arrays = to_arrays(later)
     for name, old in to_arrays(earlier).items():
-        new = later_arrays[name]
+        new = getattr(later, name)
         if old.shape != new.shape or not ((old == new) | np.isnan(old)).all():
             return False
     return True

@@ -50,6 +50,7 @@ def simulate(
     rounds = _checkpoints(scenario.max_cycles)
     mean_curve = np.zeros((len(runs), len(rounds)))
     worst_curve = np.zeros((len(runs), len(rounds)))
+    messages_curve = np.zeros((len(runs), len(rounds)))
     curved_agents = _curved_agents(scenario) if by_agent else 0
     agent_curves = np.zeros((len(runs), len(rounds), curved_agents), np.float32)
     last_tenth = _start_of_last_tenth(rounds)
@@ -64,6 +65,7 @@ def simulate(
         mean_curve[:, index] = np.where(honest, regret, 0.0).sum(axis=1) / n_honest
         worst_curve[:, index] = regret.max(axis=1, where=honest, initial=0)
         agent_curves[:, index] = regret[:, :curved_agents]
+        messages_curve[:, index] = engine.post.messages_sent
         if advance:
             advance(len(runs) * n_rounds / scenario.max_cycles)
     generators.check()
@@ -87,6 +89,7 @@ def simulate(
         honest=honest,
         stuck=is_stuck(late_pulls, bandits.means, sd).astype(np.float32),
         reward_sd=np.full(len(runs), np.nan if sd is None else sd),
+        messages_curve=messages_curve,
     )
 
 
@@ -131,7 +134,8 @@ def require_result_fits(scenario: Scenario, runs: int) -> None:
     # The bytes of each field, as `simulate` fills them.
     per_agent = 8 + 4 + 1  # final_regret, degrees and honest
     per_arm = 8 + 8  # means and pulls
-    per_checkpoint = 8 + 8 + 4 * _curved_agents(scenario)  # The three kinds of curve.
+    per_checkpoint = 8 + 8 + 8  # mean_curve, worst_curve and messages_curve
+    per_checkpoint += 4 * _curved_agents(scenario)  # agent_curves
     checkpoints = min(CHECKPOINTS, scenario.max_cycles) + 1
     per_run = (
         per_agent * scenario.n_agents + per_arm * scenario.n_arms + per_checkpoint * checkpoints

@@ -61,9 +61,9 @@ def test_damaged_and_newer_results(folder):
         Path("cut.npz").write_bytes(content[:size])
         with pytest.raises(MabnetError, match="truncated"):
             load_results("cut.npz")
-    header = json.dumps({"kind": "results", "format": 5}).encode()
+    header = json.dumps({"kind": "results", "format": 6}).encode()
     np.savez("new.npz", header=np.frombuffer(header, np.uint8))
-    with pytest.raises(MabnetError, match=r"format version 5.*upgrade"):
+    with pytest.raises(MabnetError, match=r"format version 6.*upgrade"):
         load_results("new.npz")
     np.savez("pickled.npz", header=np.array([{}]))
     with pytest.raises(MabnetError, match="not a mabnet results file"):

@@ -11,6 +11,7 @@ from mabnet_env import (
 from mabnet_env.core.archive import read_archive, write_archive
 from mabnet_env.display import plots
 from mabnet_env.experiments.experiment_file import SHIPPED
+from mabnet_env.results.file import FORMAT
 from tests.helpers import assert_same_result
 from tests.results.flags import JOB_FLAGS
 from tests.student import student_folder
@@ -56,18 +57,20 @@ def test_the_same_command_resumes_although_it_has_overwrite(during, kept, mabnet
         assert_same_result(resumed[pair], result)
 
 
-def test_a_job_that_was_begun_in_format_3_resumes(mabnet, monkeypatch):
+def test_chunks_without_curves_of_messages_are_played_again(mabnet, monkeypatch):
     Path("mine.py").write_text(INTERRUPTED)
     line = ("run", *JOB_FLAGS, "--policy", "mine.py:f")
     with monkeypatch.context() as patch:
         patch.setenv("PRESS_CTRL_C", "yes")
         mabnet(*line)
     for chunk in Path("out/chunks").iterdir():
-        label, arrays = read_archive(chunk, "chunk", 4)
-        del label["format"], arrays["reward_sd"]
-        write_archive(chunk, "chunk", 3, label, arrays)
+        label, arrays = read_archive(chunk, "chunk", FORMAT)
+        del label["format"], arrays["messages_curve"]
+        write_archive(chunk, "chunk", 4, label, arrays)
     code, _, error = mabnet(*line)
-    assert (code, "resuming: 2 of 4 runs" in error) == (0, True)
+    assert (code, "resuming" in error) == (0, False)
+    assert load_results("out")["ucb1"].messages_curve.tolist() == [[0] * 6] * 2
+    assert not Path("out/chunks").exists()
 
 
 @pytest.mark.parametrize(
