@@ -165,7 +165,8 @@ def _draw_regret(axes: Any, results: ResultSet, selection: FigureSelection) -> N
         if selection.groups:
             style = canvas.nth_style(index)
         else:
-            style = policy_styles[series.policy]._asdict()
+            color, dashes, _ = policy_styles[series.policy]
+            style = {"color": color, "dashes": dashes}
         curve = estimate_curve(series.curves)
         if shows_worst:
             curve = curve._replace(low=series.curves.min(axis=0), high=series.curves.max(axis=0))

@@ -76,6 +76,6 @@ def test_a_policy_keeps_its_colour(page, results):
     (legend,) = figure.legends
     drawn = zip(legend.get_texts(), legend.legend_handles, strict=True)
     assert {text.get_text(): to_hex(line.get_color()) for text, line in drawn} == {
-        name: color for name, (color, _) in looks.items()
+        name: color for name, (color, *_) in looks.items()
     }
     assert looks["paper"][0] == looks["alone"][0] != looks[NASTY][0]
