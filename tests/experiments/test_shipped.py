@@ -103,6 +103,7 @@ def test_a_sample_of_the_shipped_scores_replays(suite_name, policy):
     for field in ("mean_curve", "worst_curve"):
         curves = getattr(played, field)[:, np.isin(played.rounds, kept.rounds)]
         assert getattr(kept, field)[:2] == pytest.approx(curves, abs=curves.max() / 500)
+    assert np.isnan(kept.messages_curve).all()
 
 
 def test_the_unlucky_start_shows_failure_in_most_runs(suite):

@@ -55,6 +55,17 @@ def test_format_4_opens_whole(mabnet):
     assert "-1,000.1000" in Path("page.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_formats_before_5_have_no_curves_of_messages(version):
+    saved = load_results(FIXTURES / f"results-v{version}.npz")
+    for result in saved.values():
+        unknown = np.full(result.mean_curve.shape, np.nan)
+        np.testing.assert_array_equal(result.messages_curve, unknown, strict=True)
+        np.testing.assert_array_equal(result.numbers_curve, unknown, strict=True)
+    curves = saved.to_pandas("curves")
+    assert curves.loc[:, "messages_sent":].isna().all(axis=None)
+
+
 def test_damaged_and_newer_results(folder):
     content = (FIXTURES / "results-v1.npz").read_bytes()
     for size in range(0, len(content), 97):

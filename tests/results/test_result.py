@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mabnet_env import MabnetError, evaluate
+from mabnet_env import MabnetError, Result, evaluate
+from mabnet_env.results.result import has_traffic_curves, join, some_runs, to_arrays
 
 
 def interval(per_run):
@@ -36,3 +37,16 @@ def test_curves_are_kept_at_checkpoints():
     result = evaluate("ucb1", graph="empty(n=1)", max_cycles=1234, runs=1)
     assert (len(result.rounds), result.rounds[0], result.rounds[-1]) == (101, 0, 1234)
     assert np.isnan(result.mean_regret.low)
+
+
+def test_a_result_that_is_built_without_curves_of_messages():
+    played = evaluate("dec-ucb1", graph="path(n=2)", max_cycles=5, runs=3)
+    arrays = to_arrays(played)
+    del arrays["messages_curve"]
+    built = Result(**arrays)
+    assert has_traffic_curves(played)
+    for result, runs in ((built, 3), (some_runs(built, slice(2)), 2), (join([played, built]), 6)):
+        assert not has_traffic_curves(result)
+        for curves in (result.messages_curve, result.numbers_curve):
+            np.testing.assert_array_equal(curves, np.full((runs, 6), np.nan), strict=True)
+            assert curves.strides == (0, 0)  # They take no memory.

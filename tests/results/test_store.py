@@ -5,13 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from mabnet_env import (
-    load_results,
-)
+from mabnet_env import MabnetError, compare, load_results
 from mabnet_env.core.archive import read_archive, write_archive
 from mabnet_env.display import plots
 from mabnet_env.experiments.experiment_file import SHIPPED
 from mabnet_env.results.file import FORMAT
+from mabnet_env.results.result import has_traffic_curves
 from tests.helpers import assert_same_result
 from tests.results.flags import JOB_FLAGS
 from tests.student import student_folder
@@ -71,6 +70,34 @@ def test_chunks_without_curves_of_messages_are_played_again(mabnet, monkeypatch)
     assert (code, "resuming" in error) == (0, False)
     assert load_results("out")["ucb1"].messages_curve.tolist() == [[0] * 6] * 2
     assert not Path("out/chunks").exists()
+
+
+def as_format_4(file):
+    header, arrays = read_archive(file, "results", FORMAT)
+    del header["format"]
+    kept = {name: array for name, array in arrays.items() if "messages_curve" not in name}
+    write_archive(file, "results", 4, header, kept)
+
+
+def test_a_finished_folder_of_format_4_is_kept_until_it_is_overwritten(mabnet):
+    mabnet("run", *JOB_FLAGS)
+    as_format_4(Path("out/results.npz"))
+    assert mabnet("run", *JOB_FLAGS)[0] == 0
+    assert not has_traffic_curves(load_results("out")["ucb1"])
+    assert Path("out/curves.csv").read_text().splitlines()[-1].endswith(",,,,,,")
+    assert mabnet("run", *JOB_FLAGS, "--overwrite")[0] == 0
+    assert has_traffic_curves(load_results("out")["ucb1"])
+
+
+def test_saving_may_add_the_curves_of_messages_but_never_drops_them(folder):
+    results = compare(["dec-ucb1"], graph="path(n=2)", max_cycles=5, runs=2, progress=False)
+    results.save("out")
+    as_format_4(Path("out/results.npz"))
+    without_curves = load_results("out")
+    results.save("out")
+    assert_same_result(load_results("out")["dec-ucb1"], results["dec-ucb1"])
+    with pytest.raises(MabnetError, match="holds other results"):
+        without_curves.save("out")
 
 
 @pytest.mark.parametrize(
