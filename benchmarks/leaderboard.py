@@ -7,7 +7,6 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import Any
 
 from mabnet_env import Comparison
 from mabnet_env.benchmark.comparison import as_result_set
@@ -20,7 +19,7 @@ from mabnet_env.experiments.shipped import FILES, write_shipped
 from mabnet_env.results.header import Outline
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.store import Store
-from mabnet_env.statistics.scores import score_tracks
+from mabnet_env.statistics.scores import Score, Track, score_tracks
 from mabnet_env.workers.pool import Workers
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -59,8 +58,8 @@ def markdown(rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [headings, rule, *body])
 
 
-def score_with_note(row: Any) -> str:
-    note = outcomes.note(row)
+def score_with_note(row: Score, track: Track) -> str:
+    note = outcomes.note(row, track.scores)
     return f"{row.score} {note}" if note else str(row.score)
 
 
@@ -77,7 +76,7 @@ def table(results: ResultSet) -> str:
     columns = {
         "rank": [str(row.rank) for row in rows],
         "policy": [f"`{row.policy}` †" if row.alone_in else f"`{row.policy}`" for row in rows],
-        "score": [score_with_note(row) for row in rows],
+        "score": [score_with_note(row, leading) for row in rows],
         "stuck runs": [str(row.stuck) for row in rows],
     }
     if results.header.name == STANDARD:
@@ -87,7 +86,7 @@ def table(results: ResultSet) -> str:
         columns["is told"] = [", ".join(told[row.policy]) for row in rows]
     for name, track in other_tracks:
         by_policy = {row.policy: row for row in track.scores}
-        columns[f"{name} track"] = [score_with_note(by_policy[row.policy]) for row in rows]
+        columns[f"{name} track"] = [score_with_note(by_policy[row.policy], track) for row in rows]
     body = [list(cells) for cells in zip(*columns.values(), strict=True)]
     return markdown([list(columns), *body])
 

@@ -159,7 +159,8 @@ def _traffic_chart(results: ResultSet, has_overall_ranking: bool) -> charts.Char
 
 
 def _track_section(results: ResultSet, name: str, track: Track) -> Section:
-    section: Section = {"name": name, **track._asdict(), "outcome": outcomes.outcome(track.scores)}
+    outcome = outcomes.track_outcome(results, track)
+    section: Section = {"name": name, **track._asdict(), "outcome": outcome}
     if not track.scores:
         return section
     policies = [row.policy for row in track.scores]

@@ -74,7 +74,7 @@ def _scenario_table(standings: list[Standing]) -> TextTable:
             "worst agent": row.result.worst_regret,
             "behind the best": row.behind or "-",
             "best arm": f"{row.result.best_arm_share.mean:.1%}",
-            NOTE: outcomes.note(row),
+            NOTE: outcomes.note(row, standings),
         }
         for row in standings
     ]
@@ -107,12 +107,12 @@ def _by_track(results: ResultSet) -> Iterator[Block]:
         if by_scenario:
             yield f"{policy} in each scenario"
             yield _duel_table(by_scenario)
-            yield "It loses where some policy beats it, allowing for failures not yet seen."
+            yield outcomes.policy_outcome(policy, by_scenario)
             yield ""
 
     for name, track in reversed(tracks.items()):  # The first comes last, so it ends up in view.
         yield f"{header.name}, {name} track: scenarios {len(track.scenarios)}"
-        yield from _track(track)
+        yield from _track(results, track)
         yield ""
     yield f"A score is the geometric mean of regret relative to {YARDSTICK}; less is better."
     yield from outcomes.caution_key(cautions)
@@ -129,7 +129,7 @@ def _duel_table(by_scenario: dict[str, Duel]) -> TextTable:
     rows = [
         {
             "scenario": scenario,
-            "it": duel.outcome,
+            "outcome": outcomes.duel_in_words(duel),
             "best other": duel.rival,
             "place": duel.place,
             "beaten by": len(duel.beaten_by),
@@ -144,9 +144,10 @@ def _duel_table(by_scenario: dict[str, Duel]) -> TextTable:
     return TextTable.of_records(rows, left=3, spare=spare)
 
 
-def _track(track: Track) -> Iterator[Block]:
+def _track(results: ResultSet, track: Track) -> Iterator[Block]:
     rows = [
-        (row.policy, row.rank, row.score, row.stuck, outcomes.note(row)) for row in track.scores
+        (row.policy, row.rank, row.score, row.stuck, outcomes.note(row, track.scores))
+        for row in track.scores
     ]
     if rows:
         yield TextTable(["policy", "rank", "score", "stuck runs", NOTE], rows)
@@ -158,5 +159,5 @@ def _track(track: Track) -> Iterator[Block]:
             charged_alone.setdefault(", ".join(row.alone_in), []).append(row.policy)
     for scenarios, policies in charged_alone.items():
         yield f"Cannot run {scenarios}, and charged as {ALONE} alone there: {', '.join(policies)}"
-    if outcome := outcomes.outcome(track.scores):
+    if outcome := outcomes.track_outcome(results, track):
         yield outcome

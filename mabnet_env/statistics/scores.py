@@ -23,6 +23,7 @@ class Score(NamedTuple):
 
     Attributes:
         score: The geometric mean of its `ratios`.
+        behind: Its score over the leader's, paired run by run, or None if it is the leader.
         mark: "" if another policy beats it, or else what `mark_of_the_unbeaten` gives.
         caution: Why its score cannot be taken at its word, or "".
         stuck: The share of stuck runs among all that it played.
@@ -33,6 +34,7 @@ class Score(NamedTuple):
     policy: str
     rank: int
     score: Interval
+    behind: Interval | None
     mark: str
     caution: str
     stuck: Share
@@ -69,7 +71,7 @@ def score_tracks(results: ResultSet) -> dict[str, Track]:
 
 def charged_regrets(results: ResultSet, scenarios: Sequence[str], policy: str) -> list[np.ndarray]:
     """For each scenario, the (runs,) regrets that count for a policy."""
-    return [result.run_regret for result in _charged_results(results, scenarios, policy)]
+    return [result.run_regret for result in charged_results(results, scenarios, policy)]
 
 
 def charged_regret_columns(
@@ -88,12 +90,17 @@ def score_caution(results: Sequence[Result]) -> str:
     """
     risks = [risk(result) for result in results]
     cautions = [each.caution for each in risks if each.caution]
-    if 4 * len(cautions) <= len(results):
+    if not spoil_a_score(len(cautions), scenarios=len(results)):
         return ""
     return max(cautions, key=cautions.count)
 
 
-def _charged_results(results: ResultSet, scenarios: Sequence[str], policy: str) -> list[Result]:
+def spoil_a_score(cautions: int, scenarios: int) -> bool:
+    """Whether a policy's cautions in so many of the scenarios give its score a caution too."""
+    return 4 * cautions > scenarios
+
+
+def charged_results(results: ResultSet, scenarios: Sequence[str], policy: str) -> list[Result]:
     """What counts for a policy in each scenario: its own result, or else that of going alone."""
     return [results.get(name, policy) or results[name, ALONE] for name in scenarios]
 
@@ -107,7 +114,7 @@ def _score_track(results: ResultSet, scenarios: list[str]) -> Track:
 
     # In these lists, and in the columns of `regrets`, the policies have the same order.
     policies = [policy for policy in everyone if policy not in why_unranked]
-    charged = [_charged_results(results, scenarios, policy) for policy in policies]
+    charged = [charged_results(results, scenarios, policy) for policy in policies]
     regrets = charged_regret_columns(results, scenarios, policies)
     base = charged_regrets(results, scenarios, YARDSTICK)
     scores = bootstrap.regret_ratios(regrets, base)
@@ -115,9 +122,11 @@ def _score_track(results: ResultSet, scenarios: list[str]) -> Track:
 
     best_first = sorted(range(len(policies)), key=lambda column: scores[column].mean)
     unbeaten = _unbeaten(best_first, regrets, charged)
+    leader = best_first[0]
+    behind = bootstrap.regret_ratios(regrets, [in_scenario[:, leader] for in_scenario in regrets])
     top_mark = ""
     if len(policies) > 1:
-        top_mark = mark_of_the_unbeaten(len(unbeaten), is_sure=not cautions[best_first[0]])
+        top_mark = mark_of_the_unbeaten(len(unbeaten), is_sure=not cautions[leader])
 
     rows = []
     for column in best_first:
@@ -127,6 +136,7 @@ def _score_track(results: ResultSet, scenarios: list[str]) -> Track:
             policy=policy,
             rank=1 + len(ahead),
             score=scores[column],
+            behind=None if column == leader else behind[column],
             mark=top_mark if column in unbeaten else "",
             caution=cautions[column],
             stuck=stuck_in_all(results.get(name, policy) for name in scenarios),

@@ -25,8 +25,7 @@ def contenders(regrets: Mapping[str, np.ndarray], most: float) -> list[str]:
     if not regrets:
         return []
     leader = min(regrets, key=lambda policy: regrets[policy].mean())
-    # Any of the policies might have been the one to get lucky, so they share the error.
-    log_wealth_needed = np.log(len(regrets) / _ERROR)
+    log_wealth_needed = _log_wealth_needed(len(regrets))
     unbeaten = [leader]
     for policy, regret in regrets.items():
         if policy == leader:
@@ -35,6 +34,22 @@ def contenders(regrets: Mapping[str, np.ndarray], most: float) -> list[str]:
         if _highest_log_wealth(gains) < log_wealth_needed:
             unbeaten.append(policy)
     return unbeaten
+
+
+def is_likely_won(gains: np.ndarray, runs: int, policies: int, chance: float) -> bool:
+    """Whether so many runs, with gains like these, would beat a rival with at least this chance.
+
+    The log of each purse is a sum over the runs, so it is close to normal.
+    """
+    growth = np.log1p(_STAKES * gains[:, None])
+    bad_luck = special.ndtri(chance) * growth.std(axis=0) * np.sqrt(runs)
+    log_wealth = special.logsumexp(runs * growth.mean(axis=0) - bad_luck, b=_PURSES)
+    return bool(log_wealth >= _log_wealth_needed(policies))
+
+
+def _log_wealth_needed(policies: int) -> float:
+    """Any of the policies might have been the one to get lucky, so they share the error."""
+    return float(np.log(policies / _ERROR))
 
 
 def _highest_log_wealth(gains: np.ndarray) -> float:

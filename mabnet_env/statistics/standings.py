@@ -42,8 +42,10 @@ class Duel(NamedTuple):
         place: Its place by mean regret, from 1.
         rival: The best of the others.
         difference: Its regret minus the rival's, paired run by run.
-        outcome: "wins", "ties", "contends" or "loses".
+        outcome: "wins", "ties", "contends" or "loses". A policy does not yet lose to one that has
+            a caution, unless a winner is named.
         beats, beaten_by: The policies that it beats, and those that beat it.
+        loses_to: The policies that beat it, and have no caution.
     """
 
     standing: Standing
@@ -53,6 +55,7 @@ class Duel(NamedTuple):
     outcome: str
     beats: list[str]
     beaten_by: list[str]
+    loses_to: list[str]
 
 
 def is_centralised(record: PairRecord) -> bool:
@@ -129,14 +132,20 @@ def duel(standings: list[Standing], policy: str) -> Duel | None:
     own_regret = own.result.mean_regret.mean
     ahead = [row for row in others if row.result.mean_regret.mean < own_regret]
     rival = others[0]
+    beaten_by = [row for row in others if beats(row.result, own.result)]
+    loses_to = [row.policy for row in beaten_by if not row.caution]
+    outcome = _OUTCOME_OF_A_MARK[own.mark]
+    if outcome == "loses" and not loses_to and rival.mark != WINNER:
+        outcome = "contends"
     return Duel(
         standing=own,
         place=1 + len(ahead),
         rival=rival.policy,
         difference=own.result.difference(rival.result),
-        outcome=_OUTCOME_OF_A_MARK[own.mark],
+        outcome=outcome,
         beats=[row.policy for row in others if beats(own.result, row.result)],
-        beaten_by=[row.policy for row in others if beats(row.result, own.result)],
+        beaten_by=[row.policy for row in beaten_by],
+        loses_to=loses_to,
     )
 
 

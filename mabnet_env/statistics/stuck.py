@@ -45,7 +45,7 @@ def risk(result: Result) -> Risk:
     regrets = np.sort(result.run_regret)
     runs = len(regrets)
     mean = regrets.mean()
-    one_more_stuck_run = _cost_of_sticking(result) / runs if _explores_little(result) else 0.0
+    one_more_stuck_run = cost_of_an_unseen_stuck_run(result) / runs
     without_the_worst_three = regrets[:-3]
     if runs < FEWEST_RUNS or one_more_stuck_run > mean:
         caution = TOO_FEW
@@ -55,6 +55,11 @@ def risk(result: Result) -> Risk:
         return Risk("", one_more_stuck_run)
     # What never happened in n runs may, at the 95% level, still happen three times in n.
     return Risk(caution, 3 * one_more_stuck_run)
+
+
+def cost_of_an_unseen_stuck_run(result: Result) -> float:
+    """The regret of one more stuck run, or 0 if the policy explores too much to expect one."""
+    return _cost_of_sticking(result) if _explores_little(result) else 0.0
 
 
 def _clearly_worse(means: np.ndarray, sd: float | None) -> np.ndarray:
