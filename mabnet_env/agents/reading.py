@@ -112,18 +112,15 @@ def read_policy(policy: Any, folder: Path = Path(), overrides: Mapping[str, Any]
 
     Args:
         folder: What the paths in a spec are relative to.
-        overrides: They join the arguments of a spec.
+        overrides: They join the arguments of a spec, a class or a function.
     """
     if hasattr(policy, "predict") and hasattr(policy, "observation_space"):
         return _read_sb3_model(policy)
     if isinstance(policy, partial) and not policy.args and hasattr(policy.func, "__name__"):
-        listed = ", ".join(f"{name}={show(value)}" for name, value in policy.keywords.items())
-        label = getattr(policy, "__name__", f"{policy.func.__name__}({listed})")
-        if inspect.isclass(policy.func):
-            return Recipe(label, policy.func, dict(policy.keywords))
-        return Recipe(label, _with_attributes(policy))
+        return _read_partial(policy, overrides)
     if not isinstance(policy, str | os.PathLike):
-        return Recipe(getattr(policy, "__name__", type(policy).__name__), policy)
+        name = getattr(policy, "__name__", type(policy).__name__)
+        return Recipe(format_spec(name, overrides), policy, dict(overrides))
     recipe = _read_text(str(policy).strip(), folder, overrides)
     _add_files(recipe, folder)
     return recipe
@@ -146,6 +143,19 @@ def relocated(spec: str, folder: Path) -> str:
         if isinstance(value, str) and is_file_argument(source, key, value):
             arguments[key] = _relative_to(folder, value)
     return format_spec(name, arguments)
+
+
+def _read_partial(policy: partial[Any], overrides: Mapping[str, Any]) -> Recipe:
+    """The recipe for a class or a function of which some arguments are given."""
+    arguments = {**policy.keywords, **overrides}
+    if hasattr(policy, "__name__"):
+        label = format_spec(policy.__name__, overrides)
+    else:
+        listed = ", ".join(f"{name}={show(value)}" for name, value in arguments.items())
+        label = f"{policy.func.__name__}({listed})"
+    if inspect.isclass(policy.func):
+        return Recipe(label, policy.func, arguments)
+    return Recipe(label, _with_attributes(policy), dict(overrides))
 
 
 def _read_sb3_model(model: Any) -> Recipe:

@@ -69,6 +69,11 @@ def arguments_to_supply(source: Any, given: Mapping[str, Any]) -> list[str]:
     return supplied
 
 
+def argument_names(source: Any) -> list[str]:
+    """The arguments that a class or a function can be given. An instance has none."""
+    return [name for name in _defaults(source) if name != "seed"]  # The benchmark gives that.
+
+
 def tell(instance: Any, knows: tuple[str, ...], sizes: Sizes) -> None:
     """Set `n_agents` and `horizon` on an instance, if it asks for them and has none of its own."""
     if "N" in knows and getattr(instance, "n_agents", None) is None:

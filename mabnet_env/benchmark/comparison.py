@@ -15,6 +15,7 @@ from mabnet_env.display import tables, terminal
 from mabnet_env.display.csv_export import export_csv
 from mabnet_env.display.text_table import Block, as_html
 from mabnet_env.display.tidy import data_frame
+from mabnet_env.experiments.saved_settings import as_json
 from mabnet_env.results.estimates import Estimate
 from mabnet_env.results.file import read_results
 from mabnet_env.results.header import MAIN, Header
@@ -22,6 +23,7 @@ from mabnet_env.results.outputs import REPORT
 from mabnet_env.results.result import Result
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.store import save_finished
+from mabnet_env.results.sweeps import values_by_name
 from mabnet_env.statistics.scores import score_tracks
 
 if TYPE_CHECKING:
@@ -32,7 +34,8 @@ class Comparison(Mapping[tuple[str, str], Result]):
     """Several policies' results on the same instances. Printing it gives a table.
 
     `compare`, `run_suite` and `load_results` return one. It maps (scenario, policy) to a `Result`,
-    for the pairs that ran. With a single scenario, a policy's name alone is a key as well.
+    for the pairs that ran. With a single scenario, a policy's name alone is a key as well. In a
+    sweep, the swept values can stand for the scenario, as in `results[{"graph.n": 8}, "ucb1"]`.
 
     Args:
         header: Everything but the arrays, as the docs of the results format describe it. It stays
@@ -55,7 +58,10 @@ class Comparison(Mapping[tuple[str, str], Result]):
         self._results = dict(results)
         self._result_set: ResultSet | None = None
 
-    def __getitem__(self, pair: tuple[str, str] | str) -> Result:
+    def __getitem__(self, pair: tuple[str | Mapping[str, Any], str] | str) -> Result:
+        if isinstance(pair, tuple) and len(pair) == 2 and isinstance(pair[0], Mapping):
+            values, policy = pair
+            pair = (_scenario_with(values, as_result_set(self).header), policy)
         if pair in self._results:
             return self._results[pair]  # type: ignore[index]
         header = as_result_set(self).header
@@ -183,6 +189,20 @@ class Comparison(Mapping[tuple[str, str], Result]):
         return path
 
 
+def _scenario_with(values: Any, header: Header) -> str:
+    """The name of the one scenario that has these swept values."""
+    swept = values_by_name(header.scenario_sweeps)
+    if not swept:
+        raise UnknownKey("no setting was swept; list(results) gives the keys")
+    wanted = as_json(dict(values))
+    matches = [name for name, own in swept.items() if own | wanted == own]
+    if len(matches) != 1:
+        count = f"{len(matches)} scenarios have" if matches else "no scenario has"
+        example = next(iter(swept.values()))
+        raise UnknownKey(f"{count} the values {show(wanted)}; the first has {example}")
+    return matches[0]
+
+
 def _why_missing(key: object, header: Header) -> str:
     """Why a comparison has no result under a key, and which key to use."""
     scenarios = header.scenario_names
@@ -198,7 +218,8 @@ def _why_missing(key: object, header: Header) -> str:
     if policy not in policies:
         return str(unknown("policy", policy, policies))
     if scenario is None and len(scenarios) > 1:
-        example = f"results[{scenarios[0]!r}, {policy!r}]"
+        first = values_by_name(header.scenario_sweeps).get(scenarios[0], scenarios[0])
+        example = f"results[{first!r}, {policy!r}]"
         return f"there are {len(scenarios)} scenarios, so name one too, as in {example}"
     if scenario is not None and scenario not in scenarios:
         return str(unknown("scenario", scenario, scenarios))

@@ -1,7 +1,7 @@
 """`evaluate`, `compare` and `run_suite`: the benchmark from Python."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any, Unpack
@@ -22,6 +22,7 @@ from mabnet_env.experiments.experiment_file import (
     read_experiment,
     with_policies,
 )
+from mabnet_env.experiments.sweeps import checked_sweep, refuse_if_also_set
 from mabnet_env.results.header import PairRecord
 from mabnet_env.results.result import Result, join
 from mabnet_env.results.result_set import ResultSet
@@ -108,6 +109,7 @@ def evaluate(
 def compare(
     policies: Any,
     *,
+    sweep: Mapping[str, Iterable[Any]] | None = None,
     runs: int | str = 100,
     max_runs: int | None = None,
     seed: int = 0,
@@ -127,6 +129,8 @@ def compare(
         policies: A dict from names to policies in any form that `evaluate` takes, or a list of
             them, which go by their own names. Two instances of one class are named by the
             attributes in which they differ, as in "Mine(width=2)".
+        sweep: Values to play every combination of, as in {"graph.n": [4, 8, 16]}. A key is a
+            setting, or an argument of the graph, the arms, the fault or the policies, after a dot.
         runs: The number of independent runs, or "auto" to play on until a winner is settled.
         max_runs: The cap of "auto", which is 5,000 by default.
         seed: Seeds the graphs, arms, rewards and the policies.
@@ -146,15 +150,24 @@ def compare(
         >>> print(results)
         cycle(n=4): agents 4, arms 5, rounds 20, runs 3, seed 0; ...
         >>> mean, low, high = results["together"].difference(results["alone"])
+
+        A sweep plays a scenario for each value, and those values are its key.
+
+        >>> sweep = {"graph.n": [3, 6]}
+        >>> results = compare(policies, sweep=sweep, max_cycles=20, runs=3, progress=False)
+        >>> results[{"graph.n": 6}, "alone"].final_regret.shape
+        (3, 6)
     """
     policy_tables = _policy_tables("compare", policies)
-    if max_runs is not None and runs != AUTO:
+    swept = {} if sweep is None else checked_sweep(sweep)
+    refuse_if_also_set(swept, environment)
+    if max_runs is not None and AUTO not in swept.get("runs", [runs]):
         raise MabnetError(f'max_runs is the cap of runs="{AUTO}", but runs is {show(runs)}')
     if batch_size is not None:
         batch_size = whole("batch_size", batch_size, 1)
 
     # This is what an experiment file with these settings would hold.
-    document: dict[str, Any] = {"name": "comparison"}
+    document: dict[str, Any] = {"name": "comparison", "sweep": swept}
     for name, value in environment.items():
         document[name] = os.fspath(value) if isinstance(value, os.PathLike) else value
     document |= {"runs": runs, "max_runs": max_runs, "seed": as_seed(seed), "policy": policy_tables}

@@ -71,6 +71,9 @@ class Flags(Dialect):
             return flag
         if name == "policy" and isinstance(value, list):
             return " ".join(self.spell(name, each) for each in value)
+        if isinstance(value, dict):  # A sweep.
+            items = [f"{key}={','.join(map(str, values))}" for key, values in value.items()]
+            return " ".join(f"{flag} {quoted(item)}" for item in items)
         if isinstance(value, bool):  # The user gave no value.
             return f"{flag} {action.metavar or name.upper()}"
         if isinstance(value, list) and action.nargs:

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from mabnet_env.cli import jobs, scenario_flags
+from mabnet_env.cli import jobs, scenario_flags, sweep_flags
 from mabnet_env.cli.file_flags import has_schedule_file
 from mabnet_env.cli.guesses import advice_on_number, flag_for
 from mabnet_env.core.errors import MabnetError, show
@@ -19,7 +19,9 @@ from mabnet_env.experiments.experiment_file import (
     overridden,
     read_experiment,
     with_policies,
+    with_sweep,
 )
+from mabnet_env.experiments.sweeps import refuse_if_also_set
 from mabnet_env.problem.arms import is_list_of_means
 from mabnet_env.results.outputs import REPORT
 from mabnet_env.results.result_set import ResultSet
@@ -46,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--quick", action="store_true", help=f"a first look, on {QUICK_RUNS} runs of each scenario")
     add("--replay", action="store_true", help="play a suite's built-in policies too")
     add("--theory", action="store_true", help="add the asymptotic bounds to the plot")
+    sweep_flags.add_flags(parser)
     scenario_flags.add_flags(parser)
 
 
@@ -76,8 +79,11 @@ def _given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _experiment_from_flags(arguments: argparse.Namespace, workers: Workers) -> Experiment:
     settings = _given_settings(arguments)
+    sweep = sweep_flags.given_sweep(arguments)
+    refuse_if_also_set(sweep, settings)
     policies = [{"spec": spec} for spec in arguments.policy or _DEFAULT_POLICIES]
-    document = {"name": "run", "runs": _DEFAULT_RUNS, **settings, "policy": policies}
+    document = {"name": "run", "runs": _DEFAULT_RUNS, **settings}
+    document |= {"sweep": sweep, "policy": policies}
     return Experiment(document, Path(), arguments.compile, workers=workers)
 
 
@@ -97,8 +103,14 @@ def _experiment_from_file(arguments: argparse.Namespace, workers: Workers) -> Ex
         raise MabnetError(
             "an experiment file sets its own graphs and arms; drop --graph and --arms"
         )
+    sweep = sweep_flags.given_sweep(arguments)
+    refuse_if_also_set(sweep, settings)
+    if "graph" in sweep or "arms" in sweep:
+        raise MabnetError("an experiment file sets its own graphs and arms, so sweep them there")
     is_only_quick = arguments.quick and list(settings) == ["runs"]
     document = overridden(document, settings, "quick" if is_only_quick else "modified")
+    if sweep:
+        document = with_sweep(document, sweep_flags.with_absolute_paths(sweep))
     document = with_policies(document, [{"spec": spec} for spec in arguments.policy])
     return Experiment(document, path.parent, arguments.compile, arguments.replay, workers)
 

@@ -52,6 +52,7 @@ ARGUMENTS = {
     "out": "o output out_dir output_dir output_file save save_dir save_path save_to log_dir "
     "results_dir folder dir csv",
     "overwrite": "force",
+    "sweep": "sweeps vary scan param_grid parameter_grid grid_search search_space param_space",
     "the number of agents": "N agents agent_count players nodes learners size graph_size "
     "network_size team_size",
     "the number of arms": "K M n_arms num_arms nb_arms number_of_arms total_arms max_arms "
@@ -146,6 +147,8 @@ COMPARISON_ATTRIBUTES = {
     "final_regret mean",
     "print(results)": "summary table describe show ranking winner best",
     "results.to_pandas()": "df to_df to_frame dataframe to_dataframe",
+    "results.to_latex()": "latex tex to_tex latex_table",
+    "results.plot(x=key), with a key of the sweep": "plot_sweep sweep_plot",
     "results.save(folder), which writes CSV files there": "to_csv csv export write",
 }
 

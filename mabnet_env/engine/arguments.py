@@ -22,6 +22,7 @@ _ELSEWHERE = {
     "that into one array",
     "n_envs": "for several environments at once, write mabnet_env.sb3.make_vec_env(n_envs={value})",
     "compile": "to compile a policy, write compiled(policy)",
+    "sweep": "to play a policy at several values, write compare([policy], sweep={value})",
     "out": "to save results, write compare(policies).save({value})",
     "a plot": "to draw results, write compare(policies).plot()",
     "a list of metrics": "results always hold every measure, so leave it out",

@@ -129,7 +129,7 @@ class Attack:
 
 
 Fault = Flip | Promote | Forge | Attack
-_NAMED: dict[str, Callable[..., Fault]] = {"flip": Flip, "promote": Promote, "forge": Forge}
+NAMED_FAULTS: dict[str, Callable[..., Fault]] = {"flip": Flip, "promote": Promote, "forge": Forge}
 
 
 def as_fault(fault: Any, folder: Path = Path()) -> Fault:
@@ -156,7 +156,7 @@ def as_fault(fault: Any, folder: Path = Path()) -> Fault:
     if not is_spec(text):
         raise _unknown_fault(fault)
     _refuse_guess(text)
-    return build("fault", text, _NAMED)
+    return build("fault", text, NAMED_FAULTS)
 
 
 def _refuse_guess(spec: str) -> None:
@@ -166,13 +166,13 @@ def _refuse_guess(spec: str) -> None:
         arguments = dict(zip(inspect.signature(Forge).parameters, by_position, strict=False))
         meant = format_spec(name, arguments | by_name)
         raise WriteInstead("the arguments of forge need their names", "fault", meant)
-    if name not in _NAMED and (meaning := meaning_of(name, FAULTS)):
+    if name not in NAMED_FAULTS and (meaning := meaning_of(name, FAULTS)):
         raise WriteInstead(f"unknown fault {show(name)}", "fault", meaning)
-    if name not in _NAMED:
+    if name not in NAMED_FAULTS:
         raise _unknown_fault(name)
 
 
 def _unknown_fault(fault: object) -> MabnetError:
-    is_slip = slip_for(fault, _NAMED) is not None
+    is_slip = slip_for(fault, NAMED_FAULTS) is not None
     hint = "" if is_slip else f"or give a function {_SIGNATURE}, or its place, as mine.py:attack"
-    return unknown("fault", fault, _NAMED, hint)
+    return unknown("fault", fault, NAMED_FAULTS, hint)

@@ -35,6 +35,7 @@ _IN_GRAPH = {
 }
 _IN_ARMS = {"the number of arms": "n", "the spread of rewards": "sd"}
 _COUNTS = ("max_cycles", "runs", "latency", "workers", "faulty", "n_envs")
+_ONE_NUMBER = ("max_cycles", "message_loss", "link_failure")  # A list of these can only be a sweep.
 # What some functions and commands call a thing, if they do not have its usual name.
 _SECOND_NAMES = {"out": "file", "n_envs": "batch_size"}
 _LONGEST_VALUE = 200  # Characters. A longer value is left to the user, as "...".
@@ -102,6 +103,10 @@ class Dialect(ABC):
 
     def advise(self, meaning: str, word: str, given: Mapping[str, Any]) -> Advice:
         """The advice for one word, of which the meaning is known."""
+        values = _as_plain(given[word])
+        key = meaning if meaning in _ONE_NUMBER else dotted_key_for(word)
+        if "sweep" in self.known and key and _are_values_to_sweep(key, values):
+            return Advice("sweep", {key: values}, "several values make a sweep")
         if meaning == "an argument of a policy":
             return Advice(meaning, _example_of_a_spec(plain_word(word), given[word]))
         others = {name: _as_plain(value) for name, value in given.items()}
@@ -149,6 +154,26 @@ def translate(meaning: str, value: Any, others: Mapping[str, Any]) -> Advice:
     return Advice(meaning, _as_our_value(meaning, value))
 
 
+def dotted_key_for(word: str) -> str | None:
+    """The key by which a sweep varies what a word means, if that is an argument of a spec."""
+    meaning = meaning_of(word, ARGUMENTS)
+    if meaning in _IN_GRAPH:
+        return f"graph.{_IN_GRAPH[meaning]}"
+    if meaning in _IN_ARMS:
+        return f"arms.{_IN_ARMS[meaning]}"
+    if meaning == "an argument of a policy":
+        return f"policy.{word.lstrip('-')}"
+    return None
+
+
+def _are_values_to_sweep(key: str, values: Any) -> bool:
+    if not _is_list_of_numbers(values) or len(values) < 2:
+        return False
+    if key in ("graph.p", "arms.sd"):  # There may be one of these for each arm.
+        return False
+    return min(values) > 1 if key == "graph.n" else True  # Agents may be listed as [0, 1, 2].
+
+
 def as_literal(value: Any) -> str:
     """A value as Python spells it, with text in double quotes, or "..." if that will not do."""
     literal = _literal(value)
@@ -160,6 +185,9 @@ def _literal(value: Any) -> str | None:
         return json.dumps(value, ensure_ascii=False)
     if value is None or isinstance(value, int | float):
         return show(value)
+    if isinstance(value, dict):
+        entries = [f"{_literal(key)}: {as_literal(item)}" for key, item in value.items()]
+        return f"{{{', '.join(entries)}}}"
     if not isinstance(value, list | tuple) or len(value) > _LONGEST_VALUE:
         return None
     items = [_literal(item) for item in value]

@@ -1,6 +1,6 @@
 """An experiment: scenarios x policies, with files loaded and every pair checked before any run."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,25 @@ from mabnet_env.core.streams import as_seed
 from mabnet_env.core.version import __version__
 from mabnet_env.engine.scenario import Scenario
 from mabnet_env.engine.settings import SETTINGS
-from mabnet_env.experiments.experiment_file import MAX_COMBINATIONS, SCENARIO_KEYS, sweep
+from mabnet_env.experiments.experiment_file import SCENARIO_KEYS
 from mabnet_env.experiments.input_files import InputFiles
-from mabnet_env.experiments.saved_settings import DEFAULTS, as_saved, name_of
+from mabnet_env.experiments.saved_settings import DEFAULTS, as_json, as_saved, name_of
 from mabnet_env.experiments.selections import check_selection
+from mabnet_env.experiments.sweeps import (
+    MAX_COMBINATIONS,
+    Combination,
+    ValuesByKey,
+    combinations,
+    count_combinations,
+    joined,
+    split_off_policy_keys,
+)
+from mabnet_env.experiments.swept_policies import as_arguments, shared_name, sweep_of_each_policy
+from mabnet_env.experiments.swept_settings import with_swept_values
 from mabnet_env.problem.graphs import DEFAULT_GRAPH
 from mabnet_env.protocols import as_protocol
+from mabnet_env.results.header import sweeps_as_json
+from mabnet_env.results.sweeps import UNNAMED, Sweep
 from mabnet_env.simulation.pair import Pair
 from mabnet_env.statistics.scores import ALONE, YARDSTICK
 from mabnet_env.workers.pool import Workers
@@ -66,6 +79,8 @@ class Experiment:
         self._compile = compile
         self._workers = workers or Workers()
         self._teams: dict[str, Team] = {}
+        self._scenario_sweeps: list[Sweep] = []
+        self._policy_sweeps: list[Sweep] = []
         self.configuration: dict[str, Any] = {
             "mabnet_version": __version__,
             "scenarios": {},
@@ -77,8 +92,9 @@ class Experiment:
         self._by_agent = not self._scored or any(each.get("groups") for each in selections)
         if self._scored:
             self.configuration |= {"scored": True, "replay": replay or self._by_agent}
-        self._add_policies(document)
-        self._add_scenarios(document)
+        sweep_of_scenarios, sweep_of_policies = split_off_policy_keys(document.get("sweep", {}))
+        self._add_policies(document.get("policy", []), sweep_of_policies)
+        self._add_scenarios(document, sweep_of_scenarios)
 
         chosen = {
             name: (scenario.n_agents, [policy for where, policy in self.pairs if where == name])
@@ -97,46 +113,96 @@ class Experiment:
             "scenarios": self.scenarios,
             "figures": self.figures,
             "claims": self.claims,
+            "sweeps": sweeps_as_json(self._scenario_sweeps, self._policy_sweeps),
         }
 
-    def _add_policies(self, document: Mapping[str, Any]) -> None:
-        for table in document.get("policy", []):
-            for swept in sweep(table):
-                self._add_policy(table, swept)
-        if not self._teams:
+    def _add_policies(self, tables: Sequence[Mapping[str, Any]], shared_sweep: ValuesByKey) -> None:
+        if not tables:
             raise MabnetError("the experiment has no policy; add a [[policy]] table with a spec")
+        sweeps = sweep_of_each_policy(tables, shared_sweep, self._folder, self._workers)
+        for table, sweep in zip(tables, sweeps, strict=True):
+            points = {}
+            for combination in combinations(sweep):
+                name = self._add_policy(table, combination)
+                points[name] = as_json(combination.labels)
+            if sweep:
+                family = shared_name(table, name, swept=as_arguments(sweep))
+                self._policy_sweeps.append(Sweep(family, points))
         if self._scored:  # Scores are measured against these two, so they are always played.
             for policy in (YARDSTICK, ALONE):
                 if self.configuration["policies"].get(policy, {}).get("spec") != policy:
-                    self._add_policy({"spec": policy}, {})
+                    self._add_policy({"spec": policy}, Combination({}, {}))
 
-    def _add_policy(self, table: Mapping[str, Any], swept: dict[str, Any]) -> None:
-        """Load the policy of a [[policy]] table, with one combination of its swept arguments."""
+    def _add_policy(self, table: Mapping[str, Any], swept: Combination) -> str:
+        """Load a [[policy]] table with one combination of its swept values, and return its name."""
         folder = table.get("folder", self._folder)
-        team = load_team(self._workers, table["spec"], folder, swept, self._compile)
-        name = format_spec(table["name"], swept) if "name" in table else team.label
+        arguments = as_arguments(swept.values)
+        team = load_team(self._workers, table["spec"], folder, arguments, self._compile)
+        name = team.label
+        if "name" in table:
+            name = format_spec(table["name"], as_arguments(swept.labels))
         if name in self._teams:
             raise MabnetError(f"the policy {name} is listed twice; drop one, or name them apart")
         self._teams[name] = team
         if table.get("focus"):
             self.focus.append(name)
         self.configuration["policies"][name] = _saved_policy(team)
+        return name
 
-    def _add_scenarios(self, document: Mapping[str, Any]) -> None:
+    def _add_scenarios(self, document: Mapping[str, Any], shared_sweep: ValuesByKey) -> None:
         """A swept value comes first, then the scenario's own, then the one at the file's top."""
-        shared = _settings_in(document)
-        for table in document.get("scenario") or [{}]:
-            for swept in sweep(table):
-                self._add_scenario(table, swept, DEFAULTS | shared | _settings_in(table) | swept)
+        tables = document.get("scenario") or [{}]
+        sweeps = [joined(table.get("sweep", {}), shared_sweep) for table in tables]
+        self._require_few_pairs(tables, sweeps)
+        for table, sweep in zip(tables, sweeps, strict=True):
+            settings = DEFAULTS | _settings_in(document) | _settings_in(table)
+            if not sweep:
+                self._add_scenario(table.get("name"), table, settings, swept={})
+                continue
+            family = table.get("name", UNNAMED)
+            if "name" not in table and "sweep" not in table and len(tables) > 1:
+                # They all have the same swept values, so only their graphs tell them apart.
+                family = _name_of_graph(settings).partition("(")[0]
+            self._add_swept_scenarios(family, table, settings, sweep)
+
+    def _require_few_pairs(
+        self, tables: Sequence[Mapping[str, Any]], sweeps: Sequence[ValuesByKey]
+    ) -> None:
+        scenarios = 0
+        pairs = 0
+        for table, sweep in zip(tables, sweeps, strict=True):
+            count = count_combinations(sweep)
+            scenarios += count
+            pairs += count * len(table.get("policies", self._teams))
+        if pairs > MAX_COMBINATIONS:
+            raise MabnetError(
+                f"an experiment may have at most {MAX_COMBINATIONS:,} pairs of a scenario and a "
+                f"policy, and these {scenarios:,} scenarios make {pairs:,}; sweep fewer values"
+            )
+
+    def _add_swept_scenarios(
+        self, family: str, table: Mapping[str, Any], settings: dict[str, Any], sweep: ValuesByKey
+    ) -> None:
+        """Add a scenario for each combination of a sweep's values, which go into its name."""
+        points = {}
+        for combination in combinations(sweep):
+            name = format_spec(family, combination.labels)
+            self._add_scenario(name, table, settings, combination.values)
+            points[name] = as_json(combination.labels)
+        self._scenario_sweeps.append(Sweep(family, points))
 
     def _add_scenario(
-        self, table: Mapping[str, Any], swept: dict[str, Any], settings: dict[str, Any]
+        self,
+        name: str | None,
+        table: Mapping[str, Any],
+        settings: dict[str, Any],
+        swept: Mapping[str, Any],
     ) -> None:
-        """Load a [[scenario]] table with one combination of its swept values, and pair it up."""
+        """Load a scenario with these swept values, and pair it up. Its graph may name it."""
         files = InputFiles(self._folder)
-        if not files.brings_a_graph(settings["schedule"]) and settings["graph"] is None:
-            settings["graph"] = DEFAULT_GRAPH
-        name = _scenario_name(table, swept, settings)
+        settings = with_swept_values(settings, swept, files)
+        if name is None:
+            name = _name_of_graph(settings)
         if name in self.scenarios:
             raise MabnetError(f"two scenarios are called {name}; give each a name")
 
@@ -168,8 +234,6 @@ class Experiment:
                 f"a score needs every policy in every scenario; drop `policies` from {name}"
             )
         policies: list[str] = table.get("policies", list(self._teams))
-        if len(self.pairs) + len(policies) > MAX_COMBINATIONS:
-            raise MabnetError(f"an experiment may have at most {MAX_COMBINATIONS:,} pairs")
         for policy in policies:
             if not isinstance(policy, str) or policy not in self._teams:
                 raise unknown(f"policy in scenario {name}:", policy, self._teams)
@@ -210,13 +274,11 @@ def _saved_policy(team: Team) -> dict[str, Any]:
     return saved
 
 
-def _scenario_name(
-    table: Mapping[str, Any], swept: Mapping[str, Any], settings: Mapping[str, Any]
-) -> str:
-    """The name that its table gives it, with any swept values. The default names its graph."""
-    if "name" in table or swept:
-        return format_spec(table.get("name", "scenario"), swept)
+def _name_of_graph(settings: Mapping[str, Any]) -> str:
+    """A scenario's graph in a few words, or the contact list that stands for it."""
     graph = settings["schedule"] if settings["graph"] is None else settings["graph"]
+    if graph is None:
+        return DEFAULT_GRAPH
     if isinstance(graph, dict):
         graph = graph.get("file")
     return Path(graph).name if isinstance(graph, str) else name_of(graph)

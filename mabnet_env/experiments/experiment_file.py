@@ -3,25 +3,24 @@
 A "document" is the content of such a file as a dict. `Experiment` gives its values their meaning.
 """
 
-import itertools
 import json
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from mabnet_env.core.archive import atomic, check_format
 from mabnet_env.core.errors import MabnetError, show, unknown, warn
 from mabnet_env.engine.settings import SETTINGS
-from mabnet_env.experiments.guesses import Keys, SweptKeys
+from mabnet_env.experiments.guesses import Keys
+from mabnet_env.experiments.sweeps import ValuesByKey, checked_sweep, joined, split_off_policy_keys
 from mabnet_env.files.text import check_depth, naming, read_text
 from mabnet_env.problem.arms import ARM_FAMILIES
 from mabnet_env.problem.graphs import GRAPH_FAMILIES
 
 FORMAT = 1
-MAX_COMBINATIONS = 10_000
 QUICK_RUNS = 20
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).parent.glob("suites/*.toml"))}
 
@@ -41,7 +40,14 @@ _TABLES: dict[str, dict[str, Any]] = {
     "claim": {"says": str, **_SELECTION},
 }
 _REQUIRED = {"policy": "spec", "figure": "name", "claim": "says"}
-_TOP = {"format": int, "name": str, "scored": bool, **SCENARIO_KEYS, **dict.fromkeys(_TABLES, list)}
+_TOP = {
+    "format": int,
+    "name": str,
+    "scored": bool,
+    **SCENARIO_KEYS,
+    "sweep": dict,
+    **dict.fromkeys(_TABLES, list),
+}
 _TYPE_NAMES = {
     str: "text",
     int: "a whole number",
@@ -80,8 +86,10 @@ def read_experiment(path: Path) -> dict[str, Any]:
             document[kind] = _checked_tables(kind, document.get(kind, []))
         for table in document["policy"]:
             _check_list_of_specs(table["spec"])
+        document = _with_checked_sweep(document)
+        document["scenario"] = [_with_checked_sweep(table) for table in document["scenario"]]
         for table in document["scenario"]:
-            _check_sweep(table, document)
+            _refuse_policy_keys(table.get("sweep", {}))
     return {"name": path.stem, **document}
 
 
@@ -111,7 +119,7 @@ def overridden(
     is_new = False
     for table in document["scenario"] or [{}]:
         for key, value in settings.items():
-            if key in table.get("sweep", {}):
+            if key in table.get("sweep", {}) or key in document.get("sweep", {}):
                 raise MabnetError(f"the experiment sweeps over {key}, so a flag cannot set it")
             if table.get(key, document.get(key)) != value:
                 is_new = True
@@ -131,18 +139,10 @@ def with_policies(document: Mapping[str, Any], tables: list[dict[str, Any]]) -> 
     return {**document, "policy": listed}
 
 
-def sweep(table: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """Every combination of a table's swept values."""
-    swept = table.get("sweep", {})
-    combinations = 1
-    for key, values in swept.items():
-        if not isinstance(values, list) or not values:
-            raise MabnetError(f"the sweep over {key!r} needs a list of values, not {show(values)}")
-        combinations *= len(values)
-    if combinations > MAX_COMBINATIONS:
-        raise MabnetError(f"a sweep has {combinations:,} points; the limit is {MAX_COMBINATIONS:,}")
-    for combination in itertools.product(*swept.values()):
-        yield dict(zip(swept, combination, strict=True))
+def with_sweep(document: Mapping[str, Any], sweep: ValuesByKey) -> dict[str, Any]:
+    """An experiment that also sweeps these keys, in every scenario. Its name says so."""
+    name = document["name"].removesuffix(" (modified)") + " (modified)"
+    return {**document, "name": name, "sweep": joined(document.get("sweep", {}), sweep)}
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -169,12 +169,25 @@ def _checked_tables(kind: str, tables: list[Any]) -> list[dict[str, Any]]:
     return checked
 
 
-def _check_sweep(scenario: Mapping[str, Any], document: Mapping[str, Any]) -> None:
-    combinations = list(sweep(scenario))
-    fixed = {key: value for key, value in {**document, **scenario}.items() if key in SCENARIO_KEYS}
-    _refuse_unknown(scenario.get("sweep", {}), SweptKeys(SCENARIO_KEYS, fixed))
-    for swept in combinations:
-        _checked(swept, SCENARIO_KEYS, "a scenario's sweep")
+def _with_checked_sweep(table: dict[str, Any]) -> dict[str, Any]:
+    """The top level or a scenario, if each value in its sweep has a type that its key may have."""
+    if "sweep" not in table:
+        return table
+    sweep = checked_sweep(table["sweep"])
+    for key, values in sweep.items():
+        if key in SCENARIO_KEYS:
+            for value in values:
+                _checked({key: value}, SCENARIO_KEYS, "a sweep")
+    return table | {"sweep": sweep}
+
+
+def _refuse_policy_keys(scenario_sweep: ValuesByKey) -> None:
+    _, of_policies = split_off_policy_keys(scenario_sweep)
+    if of_policies:
+        raise MabnetError(
+            f"all scenarios share their policies, so sweep {', '.join(of_policies)} at the top of "
+            "the file, or under [[policy]]"
+        )
 
 
 def _refuse_unknown(table: Mapping[str, Any], keys: Keys) -> None:

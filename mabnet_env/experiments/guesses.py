@@ -1,10 +1,12 @@
-"""Answers a guess at a key of an experiment file."""
+"""Answers a guess at a key of an experiment file, or of a sweep."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Any
 
+from mabnet_env.core.errors import MabnetError, show, slip_for
+from mabnet_env.core.vocabulary import ARGUMENTS, meaning_of
 from mabnet_env.display.terminal import quoted
-from mabnet_env.engine.guesses import Advice, Dialect, as_literal
+from mabnet_env.engine.guesses import Advice, Dialect, as_literal, dotted_key_for
 
 _FLAGS_OF_RUN = ("workers", "time_limit", "memory_limit", "out")
 # What to do about a meaning for which a table has no key.
@@ -34,6 +36,9 @@ class Keys(Dialect):
         self._settings = settings
 
     def spell(self, name: str, value: Any) -> str:
+        if isinstance(value, dict):
+            items = [self.spell(key, item) for key, item in value.items()]
+            return f"{name} = {{ {', '.join(items)} }}"
         literal = as_literal(value)
         return f"{name} = {literal.lower() if isinstance(value, bool) else literal}"
 
@@ -65,22 +70,36 @@ class Keys(Dialect):
         return f"choose from {', '.join(own_keys)}"
 
 
-class SweptKeys(Keys):
-    """The keys of a scenario's sweep, each of which has a list of values.
+def unknown_swept_key(
+    written: Any, settings: Collection[str], owners: Collection[str]
+) -> MabnetError:
+    """The error for a key that no sweep can have, with the key that was meant.
 
     Args:
-        settings: The keys of a scenario.
-        fixed: The values that the scenario has outside its sweep.
+        settings: The keys without a dot.
+        owners: What may stand before the dot of any other key.
     """
+    word, dot, argument = str(written).partition(".")
+    if dot:
+        meant = _one_of(owners, word)
+        advice = f"only the arguments of {', '.join(owners)} can be swept, as in graph.n"
+        if meant and argument.isidentifier():
+            advice = f"did you mean {f'{meant}.{argument}'!r}?"
+    elif meant := dotted_key_for(word) or _one_of(settings, word):
+        advice = f"did you mean {meant!r}?"
+    elif meaning_of(word, ARGUMENTS) == "policy":
+        advice = "every policy that you list is played at every value, so list them as usual"
+    else:
+        advice = (
+            "sweep an argument of a spec, as in graph.n, arms.sd, fault.weight or policy.beta, or "
+            f"one of {', '.join(settings)}"
+        )
+    return MabnetError(f"unknown key in the sweep: {show(written)}; {advice}")
 
-    def __init__(self, settings: Collection[str], fixed: Mapping[str, Any]) -> None:
-        super().__init__("a scenario's sweep", settings, settings)
-        self._fixed = fixed
 
-    def advise(self, meaning: str, word: str, given: Mapping[str, Any]) -> Advice:
-        advise_one = super().advise
-        for_each = [advise_one(meaning, word, {**self._fixed, word: each}) for each in given[word]]
-        first = for_each[0]
-        if first.name not in self.known:
-            return first
-        return first._replace(value=[advice.value for advice in for_each])
+def _one_of(names: Collection[str], word: str) -> str | None:
+    """The one of these names that a word is the plural of, stands for, or misspells."""
+    for meant in (word.removesuffix("s"), meaning_of(word, ARGUMENTS), slip_for(word, names)):
+        if meant in names:
+            return meant
+    return None

@@ -43,6 +43,8 @@ def build_header(
         pairs=[_record(key, pair, results, failures) for key, pair in experiment.pairs.items()],
         figures=outline.figures,
         claims=outline.claims,
+        scenario_sweeps=outline.scenario_sweeps,
+        policy_sweeps=outline.policy_sweeps,
         focus=experiment.focus,
     )
 

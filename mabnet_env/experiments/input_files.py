@@ -35,35 +35,35 @@ class InputFiles:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder
         self.digests: dict[str, str] = {}
         self.summaries: list[str] = []
 
     def brings_a_graph(self, schedule: Any) -> bool:
         """Whether a schedule is a contact list, whose contacts can also serve as the graph."""
-        is_file = self._reader_options("schedule", schedule) is not None
+        is_file = self.reader_options("schedule", schedule) is not None
         return is_file or is_contact_graph(schedule) or is_data_frame(schedule)
 
     def loaded(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The settings with the content of each file in place of its name."""
-        graphs.GRAPH_FAMILIES.refuse_guess(settings["graph"], self._folder)
-        arms.ARM_FAMILIES.refuse_guess(settings["arms"], self._folder)
+        graphs.GRAPH_FAMILIES.refuse_guess(settings["graph"], self.folder)
+        arms.ARM_FAMILIES.refuse_guess(settings["arms"], self.folder)
         loaded = dict(settings)
         if schedules.is_same_file(settings["graph"], settings["schedule"]):
             loaded["graph"] = None
-        if options := self._reader_options("graph", loaded["graph"]):
+        if options := self.reader_options("graph", loaded["graph"]):
             loaded["graph"] = self._read_graph(options)
-        if options := self._reader_options("arms", loaded["arms"]):
+        if options := self.reader_options("arms", loaded["arms"]):
             loaded["arms"] = self._read(read_arms, options)
             self.summaries.append(loaded["arms"].summary)
-        if options := self._reader_options("schedule", loaded["schedule"]):
+        if options := self.reader_options("schedule", loaded["schedule"]):
             loaded["schedule"] = self._read_graph({"format": "contacts", **options})
-        loaded["fault"] = as_fault(loaded["fault"], self._folder)
+        loaded["fault"] = as_fault(loaded["fault"], self.folder)
         if isinstance(loaded["fault"], Attack):
             self.digests.update(loaded["fault"].digests)
         return loaded
 
-    def _reader_options(self, name: str, value: Any) -> dict[str, Any] | None:
+    def reader_options(self, name: str, value: Any) -> dict[str, Any] | None:
         """{"file": ..., and the reader's options} if a setting's value is a file, or else None."""
         if isinstance(value, dict):
             if not isinstance(value.get("file"), str) or "path" in value:
@@ -71,7 +71,7 @@ class InputFiles:
             return value
         if not isinstance(value, str) or (name == "arms" and arms.is_list_of_means(value)):
             return None
-        return {"file": value} if names_a_file(value, _SPECS[name], self._folder) else None
+        return {"file": value} if names_a_file(value, _SPECS[name], self.folder) else None
 
     def _read_graph(self, options: Mapping[str, Any]) -> Any:
         graph = self._read(read_graph, options)
@@ -79,7 +79,7 @@ class InputFiles:
         return graph
 
     def _read(self, reader: Callable[..., Any], options: Mapping[str, Any]) -> Any:
-        path = self._folder / Path(options["file"]).expanduser()
+        path = self.folder / Path(options["file"]).expanduser()
         arguments = {key: value for key, value in options.items() if key != "file"}
         with naming(path):
             check_arguments("file", reader, {"path": path, **arguments})

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mabnet_env.engine.faults import Attack
 from mabnet_env.engine.settings import SETTINGS
 from mabnet_env.problem.arms import DEFAULT_ARMS
 
@@ -29,36 +30,41 @@ _SAVED_IF_USED = (
 
 def as_saved(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings as JSON values."""
-    saved = {name: _as_json(value) for name, value in settings.items()}
-    if callable(settings["fault"]):  # Like a policy that has no spec, it is in brackets.
+    saved = {name: as_json(value) for name, value in settings.items()}
+    is_object = callable(settings["fault"]) or isinstance(settings["fault"], Attack)
+    if is_object:  # Like a policy that has no spec, it is in brackets.
         saved["fault"] = f"<{saved['fault']}>"
     for name in _SAVED_IF_USED:
-        if saved[name] == _as_json(DEFAULTS[name]):
+        if saved[name] == as_json(DEFAULTS[name]):
             del saved[name]
     return saved
 
 
 def name_of(value: Any) -> str:
     """A word for an object that no file could hold, such as a networkx graph or a function."""
-    for attribute in ("name", "__name__"):
+    for attribute in ("name", "__name__", "label"):
         name = getattr(value, attribute, None)
         if isinstance(name, str) and name:
             return name
     return type(value).__name__
 
 
-def _as_json(value: Any) -> Any:
-    """A setting as it is if a file could have given it, and by its name otherwise."""
+def as_json(value: Any, infinity: float | None = None) -> Any:
+    """A setting as it is if a file could have given it, and by its name otherwise.
+
+    Args:
+        infinity: What stands for an infinite number, for which JSON has no word.
+    """
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.ndim < 2):
         value = value.tolist()
     if isinstance(value, set | frozenset):
         value = sorted(value, key=repr)
-    if isinstance(value, float) and value == math.inf:  # JSON has no word for it.
-        return None
+    if isinstance(value, float) and value == math.inf:
+        return infinity
     if isinstance(value, list | tuple | range):
-        return [_as_json(item) for item in value]
+        return [as_json(item, infinity) for item in value]
     if isinstance(value, dict):
-        return {key: _as_json(item) for key, item in value.items()}
+        return {key: as_json(item, infinity) for key, item in value.items()}
     if value is None or isinstance(value, str | int | float):
         return value
     return name_of(value)

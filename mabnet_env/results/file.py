@@ -44,6 +44,8 @@ def read_results(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[Pai
         if stored["format"] <= 2:
             stored["focus"] = []
         header = {key: stored[key] for key in _HEADER_KEYS}
+        if "sweeps" in stored:  # Without it, `Header` finds them in the scenarios' names.
+            header["sweeps"] = stored["sweeps"]
         by_pair = {}
         for index, record in enumerate(Header.from_json(header).pairs):
             if record.is_done:

@@ -9,6 +9,8 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any, Self
 
+from mabnet_env.results.sweeps import Sweep, keys_of, sweeps_in_names
+
 Json = Mapping[str, Any]
 
 # The two tracks of a scored experiment: the scenarios without faulty agents, and those with some.
@@ -324,22 +326,41 @@ class Claim(Selection):
 
 @dataclass(frozen=True, kw_only=True)
 class Outline:
-    """The part of a header that is known before any run. It decides which files a job writes."""
+    """The part of a header that is known before any run. It decides which files a job writes.
+
+    Attributes:
+        scenario_sweeps, policy_sweeps: The sweeps that made some of its scenarios and policies.
+    """
 
     configuration: Configuration
     figures: list[FigureSelection]
     claims: list[Claim]
+    scenario_sweeps: list[Sweep]
+    policy_sweeps: list[Sweep]
 
     @property
     def scenario_names(self) -> list[str]:
         return list(self.configuration.scenarios)
 
+    @property
+    def swept_keys(self) -> list[str]:
+        """Every key that is swept: those of scenarios, and then those of policies."""
+        return keys_of([*self.scenario_sweeps, *self.policy_sweeps])
+
     @staticmethod
     def from_json(data: Json) -> "Outline":
+        if "sweeps" in data:
+            scenario_sweeps = [Sweep.from_json(sweep) for sweep in data["sweeps"]["scenarios"]]
+            policy_sweeps = [Sweep.from_json(sweep) for sweep in data["sweeps"]["policies"]]
+        else:
+            scenario_sweeps = sweeps_in_names(data["configuration"]["scenarios"])
+            policy_sweeps = []  # A swept policy's name is a spec like any other.
         return Outline(
             configuration=Configuration.from_json(data["configuration"]),
             figures=[FigureSelection.from_json(figure) for figure in data["figures"]],
             claims=[Claim.from_json(claim) for claim in data["claims"]],
+            scenario_sweeps=scenario_sweeps,
+            policy_sweeps=policy_sweeps,
         )
 
 
@@ -389,6 +410,8 @@ class Header(Outline):
             pairs=[PairRecord.from_json(pair) for pair in data["pairs"]],
             figures=outline.figures,
             claims=outline.claims,
+            scenario_sweeps=outline.scenario_sweeps,
+            policy_sweeps=outline.policy_sweeps,
             focus=data.get("focus", []),
         )
 
@@ -401,7 +424,16 @@ class Header(Outline):
             "figures": [figure.to_json() for figure in self.figures],
             "claims": [claim.to_json() for claim in self.claims],
             "focus": self.focus,
+            "sweeps": sweeps_as_json(self.scenario_sweeps, self.policy_sweeps),
         }
+
+
+def sweeps_as_json(of_scenarios: Sequence[Sweep], of_policies: Sequence[Sweep]) -> dict[str, Any]:
+    """What a header holds under "sweeps"."""
+    return {
+        "scenarios": [sweep.to_json() for sweep in of_scenarios],
+        "policies": [sweep.to_json() for sweep in of_policies],
+    }
 
 
 def _without_unset(data: dict[str, Any], *optional_keys: str) -> dict[str, Any]:

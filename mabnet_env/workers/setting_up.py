@@ -10,11 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from mabnet_env.agents.reading import read_policy
+from mabnet_env.agents.supplied import argument_names
 from mabnet_env.agents.team import Team
 from mabnet_env.core.user_code import names_user_code
 from mabnet_env.engine.protocol_checks import check_protocol, comes_with_mabnet
 from mabnet_env.engine.scenario import Scenario
-from mabnet_env.processes.whereabouts import is_guarded
+from mabnet_env.processes.whereabouts import in_policy, is_guarded
 from mabnet_env.simulation.pair import Pair
 from mabnet_env.workers.pool import Workers
 
@@ -40,6 +42,20 @@ def load_team(
             elif inspect.isclass(unwrapped):
                 workers.try_first(load, unwrapped.__name__, "while it was being built")
     return Team(policy, folder, overrides, compile)
+
+
+def arguments_of(workers: Workers, policy: Any, folder: Path) -> list[str]:
+    """The arguments that a policy takes, or that all the policies of a team take."""
+    entries = policy if isinstance(policy, list | tuple) else [policy]
+    taken_by_each = []
+    for entry in {id(entry): entry for entry in entries}.values():
+        read = partial(read_policy, entry, folder)
+        if names_user_code(entry) and not is_guarded():
+            workers.try_first(read, entry, "while it was being loaded", SECONDS_TO_IMPORT)
+        with in_policy(entry if isinstance(entry, str) else "", is_loading=True):
+            taken_by_each.append(argument_names(read().find_source()))
+    first = taken_by_each[0] if taken_by_each else []
+    return [name for name in first if all(name in taken for taken in taken_by_each)]
 
 
 def pair_up(

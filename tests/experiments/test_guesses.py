@@ -32,11 +32,15 @@ def test_what_every_word_is_answered_with_works(folder):
         assert not any(isinstance(pair, str) for pair in load(line + POLICY).pairs.values())
 
 
-def test_a_sweep_gets_a_list(folder):
+def test_a_sweep_gets_its_dotted_key(folder):
     start = 'graph = "star"\n[[scenario]]\nsweep = '
-    line = answer(start + "{ n_agents = [4, 8] }" + POLICY).rpartition("write ")[2]
-    scenarios = load(f"{start}{{ {line} }}{POLICY}").scenarios
-    assert list(scenarios) == ["scenario(graph='star(n=4)')", "scenario(graph='star(n=8)')"]
+    assert answer(start + "{ n_agents = [4, 8] }" + POLICY).endswith("did you mean 'graph.n'?")
+
+
+def test_several_values_are_answered_with_a_sweep(folder):
+    line = answer("n_agents = [4, 8]" + POLICY).rpartition("write ")[2]
+    scenarios = load(line + POLICY).scenarios
+    assert [scenario.n_agents for scenario in scenarios.values()] == [4, 8]
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,9 @@ def test_so_does_saving_from_python(folder):
 
 def test_names_and_commands_for_windows(monkeypatch):
     figure = FigureSelection(name="a:b?", scenario="s", policies=[], groups={}, show="mean")
-    outline = Outline(configuration=None, figures=[figure], claims=[])
+    outline = Outline(
+        configuration=None, figures=[figure], claims=[], scenario_sweeps=[], policy_sweeps=[]
+    )
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
         names = plot_names(outline)

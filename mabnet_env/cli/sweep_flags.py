@@ -1,0 +1,96 @@
+"""The flag --sweep of `mabnet run`, as in `--sweep graph.n=4,8,16`."""
+
+import argparse
+import os
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.core.specs import parse_literal
+from mabnet_env.core.user_code import names_user_code, with_absolute_path
+from mabnet_env.experiments.sweeps import ValuesByKey, checked_sweep, joined
+from mabnet_env.problem.schedules import NAMED
+
+# Quoted text, a bracket or a comma. Only a comma outside quotes and brackets ends a value.
+_MARKS = re.compile(r"""'[^']*'|"[^"]*"|[][(),]""")
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("sweeps")
+    group.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="KEY=A,B,...",
+        help="play each value of a setting, as in latency=0,1,5, or of an argument of the graph, "
+        "arms, fault or policy, as in graph.n=4,8,16; repeat it to play every combination",
+    )
+
+
+def given_sweep(arguments: argparse.Namespace) -> ValuesByKey:
+    """The sweep that the flags give, which is empty without any."""
+    sweep: ValuesByKey = {}
+    for text in arguments.sweep:
+        key, equals, values = text.partition("=")
+        if not equals:
+            raise MabnetError(
+                f"--sweep takes a key and its values, as in graph.n=4,8,16, not {show(text)}"
+            )
+        key = key.strip().replace("-", "_")  # It may be spelt like its flag.
+        sweep = joined(sweep, checked_sweep({key: _read_values(key, values)}))
+    return sweep
+
+
+def with_absolute_paths(sweep: ValuesByKey) -> ValuesByKey:
+    """The same sweep for an experiment file, whose own paths are relative to that file."""
+    changed = dict(sweep)
+    if "fault" in sweep:
+        changed["fault"] = [_absolute_fault(fault) for fault in sweep["fault"]]
+    if "schedule" in sweep:
+        changed["schedule"] = [_absolute_schedule(schedule) for schedule in sweep["schedule"]]
+    return changed
+
+
+def _absolute_fault(fault: Any) -> Any:
+    return with_absolute_path(fault) if names_user_code(fault) else fault
+
+
+def _absolute_schedule(schedule: Any) -> Any:
+    is_file = isinstance(schedule, str) and schedule not in NAMED and os.path.isfile(schedule)
+    return os.path.abspath(schedule) if is_file else schedule
+
+
+def _read_values(key: str, text: str) -> list[Any]:
+    """The values in text such as `4,8,16`, `[4, 8, 16]`, `0,[1,5]` or `cycle(n=4),star(n=4)`."""
+    items = list(_split_at_commas(text))
+    is_one_list = len(items) == 1 and items[0].startswith("[") and items[0].endswith("]")
+    if is_one_list:
+        items = list(_split_at_commas(items[0][1:-1]))
+    return [_read_value(key, item) for item in items]
+
+
+def _split_at_commas(text: str) -> Iterator[str]:
+    depth = 0
+    start = 0
+    for mark in _MARKS.finditer(text + ","):
+        if mark[0] in ("(", "["):
+            depth += 1
+        elif mark[0] in (")", "]"):
+            depth -= 1
+        elif mark[0] == "," and depth == 0:
+            if item := text[start : mark.start()].strip():
+                yield item
+            start = mark.end()
+    if depth:
+        raise MabnetError(f"the brackets do not match in --sweep's values, {show(text)}")
+
+
+def _read_value(key: str, text: str) -> Any:
+    """A number, a list, true, false or none. Anything else is text, which needs no quotes."""
+    if key == "protocol":  # Here "none" is the name of a protocol.
+        return text
+    try:
+        return parse_literal(text)
+    except MabnetError:
+        return text
