@@ -150,7 +150,7 @@ def reason(lead: Lead) -> str:
                 f"and {lead.runs:,} runs are too few to show how often"
             )
         case _:
-            return "the gap may be chance"
+            return "the lead is small enough to be chance"
 
 
 def advice(lead: Lead, unit: str = "runs") -> str:
@@ -168,7 +168,7 @@ def advice(lead: Lead, unit: str = "runs") -> str:
     if lead.is_auto:
         amount = f"a cap (max_runs) of about {needed:,}"
     if lead.doubt is Doubt.CHANCE:
-        return f"If the gap is real, {amount} should show it."
+        return f"If the lead is real, {amount} should show it."
     return f"{amount.capitalize()} should settle it."
 
 
@@ -176,6 +176,14 @@ def in_a_list(words: Sequence[str]) -> str:
     """Such as "a, b and c"."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def some_names(policies: Sequence[str]) -> str:
+    """Some policies in a list. A long one ends with a count of the rest."""
+    if len(policies) <= _MOST_NAMES:
+        return in_a_list(policies)
+    named = policies[: _MOST_NAMES - 1]
+    return in_a_list([*named, f"{len(policies) - len(named)} others"])
 
 
 def _verdict(lead: Lead, gap: str, next_step: str) -> str:
@@ -186,7 +194,7 @@ def _verdict(lead: Lead, gap: str, next_step: str) -> str:
         settled = f", settled after {lead.runs:,} runs" if lead.is_auto else ""
         return f"Winner: {leader}{settled}. The runner-up, {rival}, has {gap}."
 
-    tied = _names([leader, *lead.rivals])
+    tied = some_names([leader, *lead.rivals])
     at_the_cap = f" at the cap of {lead.runs:,} runs" if lead.is_auto else ""
     if lead.doubt is Doubt.IDENTICAL:
         return f"{tied} tie{at_the_cap}: they had the same regret in every run. {next_step}"
@@ -219,17 +227,9 @@ def _outcome_of_a_duel(policy: str, duel: Duel) -> str:
     if words == "loses":
         if duel.loses_to in ([], [duel.rival]):
             return f"{policy} loses, with {gap}."
-        return f"{policy} loses to {_names(duel.loses_to)}. It has {gap}, which leads."
+        return f"{policy} loses to {some_names(duel.loses_to)}. It has {gap}, which leads."
     verb = "leads" if words == LEADS else "is behind"
     return f"{policy} {verb}, with {gap}, but that is not yet certain."
-
-
-def _names(policies: Sequence[str]) -> str:
-    """Some policies in a list. A long one ends with a count of the rest."""
-    if len(policies) <= _MOST_NAMES:
-        return in_a_list(policies)
-    named = policies[: _MOST_NAMES - 1]
-    return in_a_list([*named, f"{len(policies) - len(named)} others"])
 
 
 def _in_two_digits(number: float) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from mabnet_env.display import captions, outcomes
 from mabnet_env.display.styles import leading_policies
-from mabnet_env.display.text_table import NOTE, Block, TextTable
+from mabnet_env.display.text_table import NOTE, Block, Paragraph, TextTable
 from mabnet_env.results.header import MAIN
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.statistics.claims import Verdict, verdicts
@@ -55,7 +55,7 @@ def _by_scenario(results: ResultSet) -> Iterator[Block]:
         for record in header.absent_from(name):
             yield f"{record.policy} {record.status}: {record.short_reason}"
         if outcome := outcomes.scenario_outcome(header, name, ranked(standings)):
-            yield outcome
+            yield Paragraph(outcome)
         yield ""
     if overall := overall_ranking(results):
         yield "Mean regret in each scenario. A policy comes last in one that it cannot run."
@@ -107,7 +107,7 @@ def _by_track(results: ResultSet) -> Iterator[Block]:
         if by_scenario:
             yield f"{policy} in each scenario"
             yield _duel_table(by_scenario)
-            yield outcomes.policy_outcome(policy, by_scenario)
+            yield Paragraph(outcomes.policy_outcome(policy, by_scenario))
             yield ""
 
     for name, track in reversed(tracks.items()):  # The first comes last, so it ends up in view.
@@ -160,4 +160,4 @@ def _track(results: ResultSet, track: Track) -> Iterator[Block]:
     for scenarios, policies in charged_alone.items():
         yield f"Cannot run {scenarios}, and charged as {ALONE} alone there: {', '.join(policies)}"
     if outcome := outcomes.track_outcome(results, track):
-        yield outcome
+        yield Paragraph(outcome)

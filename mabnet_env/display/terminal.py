@@ -6,14 +6,17 @@ import shlex
 import shutil
 import subprocess
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-from mabnet_env.display.text_table import Block, TextTable, lay_out
+from mabnet_env.display.text_table import Block, Paragraph, TextTable, lay_out
 
 _CLOSED = (errno.EPIPE, errno.EINVAL, errno.EIO)  # A pipe, the same on Windows, and a terminal.
 _WIDTH_IN_A_FILE = 250
+_WIDEST_PARAGRAPH = 100
+_GLUE = "\0"  # It stands for a space at which a line must not break. No printable text holds it.
 
 
 def say(message: str = "") -> None:
@@ -39,6 +42,8 @@ def as_text(blocks: Iterable[Block]) -> str:
     for block in blocks:
         if isinstance(block, TextTable):
             parts.append(_table_as_text(block, sys.stdout))
+        elif isinstance(block, Paragraph):
+            parts.append(_paragraph_as_text(block, sys.stdout))
         else:
             parts.append(_printable(block, sys.stdout))
     return "\n".join(parts)
@@ -115,10 +120,22 @@ class _TolerantStream:
             os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
-def _table_as_text(table: TextTable, stream: TextIO) -> str:
+def _room(stream: TextIO) -> int:
+    """How many characters a line may have."""
     is_terminal = stream and stream.isatty()
-    room = shutil.get_terminal_size().columns if is_terminal else _WIDTH_IN_A_FILE
-    text = lay_out(table, room, lambda cell: _printable(cell, stream))
+    return shutil.get_terminal_size().columns if is_terminal else _WIDTH_IN_A_FILE
+
+
+def _paragraph_as_text(paragraph: Paragraph, stream: TextIO) -> str:
+    """A paragraph in lines, which split neither a name nor a number from its margin."""
+    text = _printable(paragraph, stream).replace(" ± ", f"{_GLUE}±{_GLUE}")
+    width = min(_room(stream), _WIDEST_PARAGRAPH)
+    lines = textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
+    return lines.replace(_GLUE, " ")
+
+
+def _table_as_text(table: TextTable, stream: TextIO) -> str:
+    text = lay_out(table, _room(stream), lambda cell: _printable(cell, stream))
     return text if can_show("─", stream) else text.replace("─", "-")
 
 

@@ -44,7 +44,11 @@ class TextTable(NamedTuple):
         return "left" if self.holds_words(column) else "right"
 
 
-Block = str | TextTable  # A line or a table, as one part of what is printed.
+class Paragraph(str):
+    """Sentences that are printed over several lines if they are long. Other text stays whole."""
+
+
+Block = str | TextTable  # A line, a paragraph or a table, as one part of what is printed.
 
 
 def lay_out(table: TextTable, room: int, printable: Callable[[str], str]) -> str:
