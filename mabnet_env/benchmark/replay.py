@@ -68,7 +68,7 @@ class Replay:
 
     def _repr_html_(self) -> str:
         return (
-            '<iframe title="replay" sandbox="allow-scripts" style="width: 100%; height: 700px; '
+            '<iframe title="replay" sandbox="allow-scripts" style="width: 100%; height: 880px; '
             f'border: 0" srcdoc="{html.escape(self._page())}"></iframe>'
         )
 

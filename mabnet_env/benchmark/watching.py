@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, Unpack
 
+import networkx as nx
 import numpy as np
 
 from mabnet_env.agents.actors import Actor
@@ -97,6 +98,8 @@ def _describe(arguments: Mapping[str, Any]) -> str:
     for name, value in arguments.items():
         if callable(value):  # Its repr would hold an address.
             value = name_of(value)
+        elif isinstance(value, nx.Graph):  # So would a graph's.
+            value = f"of {len(value)} agents"
         text = value if isinstance(value, str) else show(value)
         parts.append(f"{name} {text}")
     return ", ".join(parts)

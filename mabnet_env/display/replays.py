@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from mabnet_env.core.digits import MOST_ZEROS, place_of
 from mabnet_env.display import pages
 from mabnet_env.drawing import frames
-from mabnet_env.drawing.network import positions
+from mabnet_env.drawing.layout import positions
+from mabnet_env.drawing.network import text_color_on
 from mabnet_env.drawing.reward_axis import reward_axis
 from mabnet_env.engine.snapshot import Snapshot, spread
 
 MAKER = "mabnet watch"  # In every page and GIF, so that the command knows what it may replace.
+_MOST_ARMS_IN_KEY = 10
 _GIF_FRAMES = 60
 _FRAME_MILLISECONDS = 200
 _LAST_FRAME_MILLISECONDS = 2000
@@ -37,7 +40,9 @@ def as_page(
     axis = reward_axis(first)
     last_place = place_of(axis.step)
     decimals = max(1 - last_place, 0)  # One more is kept than the page shows.
+    colors = frames.arm_colors(first.means)
     data = {
+        "opening": _first_with_a_pull(snapshots),
         "agent": agent,
         "agents": list(network.labels or map(str, range(network.size))),
         "points": _as_json(positions(network), 4),
@@ -47,7 +52,9 @@ def as_page(
         "lying": "lying" in first.marks,
         "arms": first.arm_names,
         "means": _as_json(first.means, decimals),
-        "colors": [to_hex(color) for color in frames.arm_colors(len(first.means))],
+        "best": first.is_best.tolist(),
+        "colors": [to_hex(color) for color in colors],
+        "textColors": [text_color_on(color) for color in colors],
         "axis": {"low": axis.low, "high": axis.high, "ticks": list(axis.ticks.items())},
         "lastPlace": last_place,
         "mostZeros": MOST_ZEROS,
@@ -60,9 +67,40 @@ def as_page(
         description=description,
         index_is_random=index_is_random,
         reward_sd=first.reward_sd,
+        arms_in_key=frames.best_first(first.means)[:_MOST_ARMS_IN_KEY].tolist(),
+        marks={name for now in snapshots for name, marked in now.marks.items() if marked.any()},
+        round_ticks=_round_ticks([now.round for now in snapshots]),
         data=data,
         maker=MAKER,
     )
+
+
+def _first_with_a_pull(snapshots: Sequence[Snapshot]) -> int:
+    """The snapshot on which a replay opens. Those before it show only agents that are waiting."""
+    has_a_pull = [(now.arms >= 0).any() for now in snapshots]
+    return int(np.argmax(has_a_pull))
+
+
+def _round_ticks(rounds: Sequence[int]) -> dict[int, float]:
+    """The rounds to label on the timeline, each with its place as a share of the width.
+
+    The most useful come first, since the page hides a label that would overlap an earlier one.
+
+    Args:
+        rounds: The round of each of the timeline's columns.
+    """
+    last = rounds[-1]
+    has_every_round = len(rounds) == last + 1
+    if has_every_round:
+        locator = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10])
+        ticks = [int(tick) for tick in locator.tick_values(0, last)]
+    else:
+        # Later columns are ever more rounds apart, much as on a log axis.
+        powers = [10**exponent for exponent in range(1, len(str(last)))]
+        ticks = [digit * power for digit in (1, 5, 2) for power in powers]
+    labelled = [0, last, *(tick for tick in ticks if 0 < tick < last)]
+    column_middles = (np.arange(len(rounds)) + 0.5) / len(rounds)
+    return {tick: float(np.interp(tick, rounds, column_middles)) for tick in labelled}
 
 
 def _frame_data(now: Snapshot, decimals: int) -> dict[str, Any]:
@@ -90,8 +128,14 @@ def _link_states(now: Snapshot) -> str:
 
 
 def _as_json(values: np.ndarray, decimals: int) -> Any:
-    """An array as lists. JSON has no NaN or infinity, so those become None and text."""
-    cells = np.round(values.astype(np.float64), decimals).astype(object)
+    """An array as lists. JSON has no NaN or infinity, so those become None and text.
+
+    Further decimals are cut off. If they were rounded, the page would round a second time, and
+    show 0.80646 as 0.807.
+    """
+    scale = 10.0**decimals
+    scaled = np.round(values.astype(np.float64) * scale, 2)  # In floats, 0.57 * 100 is under 57.
+    cells = (np.trunc(scaled) / scale).astype(object)
     cells[np.isnan(values)] = None
     cells[values == np.inf] = "Infinity"
     cells[values == -np.inf] = "-Infinity"
@@ -113,7 +157,9 @@ def as_gif(snapshots: Sequence[Snapshot], agent: int) -> bytes:
     figure.set_layout_engine("none")
 
     pictures = []
-    for shown in spread(len(snapshots) - 1, _GIF_FRAMES):
+    opening = _first_with_a_pull(snapshots)
+    for step in spread(len(snapshots) - 1 - opening, _GIF_FRAMES):
+        shown = opening + step
         panels = frames.draw_frame(figure, snapshots[shown], history[: shown + 1], agent)
         for name, axes in panels.items():
             axes.set_position(places[name])

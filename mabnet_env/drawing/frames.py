@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -16,7 +17,9 @@ from mabnet_env.engine.snapshot import Snapshot
 
 _MOST_LABELLED_ARMS = 8
 _MOST_ARMS_IN_LEGEND = 6
-_GREY = 0.75  # For an agent that did not pull.
+_NO_PULL_COLOR = to_rgba("white")
+_PULLED_ARM_SHADE = "#e9ecf2"
+_BAR_OPACITY = 0.45  # Black dots must show on the darkest bar.
 
 # For each round so far: its number, and the mean and the largest regret of the honest agents.
 RegretHistory = Sequence[tuple[int, float, float]]
@@ -44,11 +47,25 @@ def pixels(figure: Any) -> np.ndarray:
     return np.asarray(figure.canvas.buffer_rgba())[..., :3].copy()
 
 
-def arm_colors(n_arms: int) -> np.ndarray:
-    """(arms, 4) each arm's red, green, blue and opacity."""
-    if n_arms <= 10:
-        return np.asarray(colormaps["tab10"](np.arange(n_arms)))
-    return np.asarray(colormaps["turbo"](np.linspace(0, 1, n_arms)))
+def best_first(means: np.ndarray) -> np.ndarray:
+    """The arms in order of their true means, from the best to the worst."""
+    return np.argsort(-means, stable=True)
+
+
+def arm_colors(means: np.ndarray) -> np.ndarray:
+    """(arms, 4) each arm's red, green, blue and opacity.
+
+    The better an arm, the darker it is, so the colours can be read without seeing their hues.
+    The best arms are dark blue. After a gap in lightness, the others run from magenta to yellow.
+    """
+    n_best = np.count_nonzero(means == means.max())
+    n_others = len(means) - n_best
+    blues = colormaps["Blues"](np.linspace(1.0, 0.86, n_best))
+    # A lone other arm gets the lightest colour, so this scale is walked from that end.
+    others = colormaps["plasma"](np.linspace(0.9, 0.5, n_others))[::-1]
+    colors = np.empty((len(means), 4))
+    colors[best_first(means)] = np.vstack([blues, others])
+    return colors
 
 
 def draw_frame(
@@ -77,9 +94,9 @@ def draw_frame(
 
 
 def _draw_graph(axes: Any, now: Snapshot, agent: int | None) -> None:
-    colors = arm_colors(len(now.means))
+    colors = arm_colors(now.means)
     did_not_pull = now.arms < 0
-    agent_colors = np.where(did_not_pull[:, None], _GREY, colors[now.arms])
+    agent_colors = np.where(did_not_pull[:, None], _NO_PULL_COLOR, colors[now.arms])
     marks = dict(now.marks)
     if agent is not None:
         marks["watched"] = np.arange(now.network.size) == agent
@@ -87,16 +104,17 @@ def _draw_graph(axes: Any, now: Snapshot, agent: int | None) -> None:
     _add_legend_of_arms(axes, now, colors)
     if now.marks:
         _add_legend_of_marks(axes, now)
-    axes.set_title(f"Arm chosen in round {now.round:,}")
+    axes.set_title(f"Arm chosen in round {now.round:,}", pad=14)
 
 
 def _add_legend_of_arms(axes: Any, now: Snapshot, colors: np.ndarray) -> None:
-    best_arms = np.argsort(-now.means, stable=True)[:_MOST_ARMS_IN_LEGEND]
-    patches = [
-        Patch(color=colors[arm], label=f"arm {now.arm_names[arm][:12]}: {_mean_as_text(now, arm)}")
-        for arm in best_arms
-    ]
-    title = "true means, best first"
+    patches = []
+    for arm in best_first(now.means)[:_MOST_ARMS_IN_LEGEND]:
+        label = f"arm {now.arm_names[arm][:12]}: {_mean_as_text(now, arm)}"
+        if now.is_best[arm]:
+            label += " ★"
+        patches.append(Patch(color=colors[arm], label=label))
+    title = "true means; darker is better, and ★ is best"
     if now.reward_sd is not None:
         title += f" (sd {now.reward_sd:,g})"
     legend = axes.legend(
@@ -132,11 +150,8 @@ def _add_legend_of_marks(axes: Any, now: Snapshot) -> None:
 def _draw_arms(axes: Any, now: Snapshot, agent: int) -> None:
     """Draw the true means as bars, and what the agent makes of each arm as dots."""
     arms = np.arange(len(now.means))
-    colors = arm_colors(len(arms))
-    opacity = np.where(arms == now.arms[agent], 0.9, 0.35)
-    colors[:, 3] = opacity
     axis = reward_axis(now)
-    axes.bar(arms, now.means - axis.low, bottom=axis.low, color=colors)
+    _draw_bars(axes, now, agent, bottom=axis.low)
     top = axis.high
     if now.reward_sd is not None:
         axes.set_yticks(list(axis.ticks), list(axis.ticks.values()))
@@ -167,9 +182,10 @@ def _draw_arms(axes: Any, now: Snapshot, agent: int) -> None:
 
     _label_arms(axes, now, agent)
     is_alone = now.network.size == 1
-    title = f"Arms after round {now.round:,}" if is_alone else f"What agent {agent} knows"
-    axes.set_title(title, pad=20)
-    axes.set(xlabel="arm", ylim=(axis.low, top))
+    name = now.network.labels[agent][:16] if now.network.labels else agent
+    title = f"Arms after round {now.round:,}" if is_alone else f"What agent {name} knows"
+    axes.set_title(title, pad=20, parse_math=False)
+    axes.set(xlim=(-0.6, len(arms) - 0.4), ylim=(axis.low, top))
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(
         handles=keys,
@@ -184,18 +200,33 @@ def _draw_arms(axes: Any, now: Snapshot, agent: int) -> None:
     )
 
 
+def _draw_bars(axes: Any, now: Snapshot, agent: int, bottom: float) -> None:
+    """Draw the true means, with a star on the best, and shade the arm that the agent pulled."""
+    arms = np.arange(len(now.means))
+    colors = arm_colors(now.means)
+    fills = [to_rgba(color, _BAR_OPACITY) for color in colors]
+    axes.bar(arms, now.means - bottom, bottom=bottom, color=fills, edgecolor=colors)
+    for arm in arms[now.is_best]:
+        axes.annotate("★", (arm, bottom), xytext=(0, 5), textcoords="offset points", ha="center")
+    pulled = now.arms[agent]
+    if pulled >= 0:
+        axes.axvspan(pulled - 0.5, pulled + 0.5, color=_PULLED_ARM_SHADE, zorder=0)
+
+
 def _label_arms(axes: Any, now: Snapshot, agent: int) -> None:
     """Give each arm its name and the agent's count of pulls, if there is room."""
     n_arms = len(now.means)
     if n_arms > _MOST_LABELLED_ARMS:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set_xlabel("arm")
         return
     longest_name = 50 // n_arms
     labels = [
-        f"{name[:longest_name]}\nn = {count:,.0f}"
+        f"{name[:longest_name]}\n{count:,.0f}"
         for name, count in zip(now.arm_names, now.counts[agent], strict=True)
     ]
     axes.set_xticks(np.arange(n_arms), labels, fontsize=8, parse_math=False)
+    axes.set_xlabel("arm, and its pulls")
 
 
 def _draw_regret(axes: Any, history: RegretHistory, is_alone: bool, sd: float | None) -> None:
@@ -204,6 +235,8 @@ def _draw_regret(axes: Any, history: RegretHistory, is_alone: bool, sd: float | 
         axes.plot(rounds, worst, color="0.5", linestyle="--", label="worst agent")
     axes.plot(rounds, mean, color="black", label="mean over agents")
     axes.set(title="Regret so far", xlabel="round")
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
     least_top = 0.1 if sd is None else sd / 5
     axes.set(xlim=(0, max(rounds[-1], 1)), ylim=(0, max(1.1 * worst[-1], least_top)))
     axes.spines[["top", "right"]].set_visible(False)

@@ -1,30 +1,31 @@
 """Draws a network on matplotlib axes, for frames and reports."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb
+from matplotlib.patheffects import withStroke
+from matplotlib.text import Annotation
 
+from mabnet_env.drawing.layout import positions
 from mabnet_env.problem.network import Network
 
 # By what became of a link, and of an agent. The keys are the legend's words.
+# The styles differ in dashes, width or shape, so that nobody has to tell them apart by colour.
 LINK_STYLES: dict[str, dict[str, Any]] = {
-    "link down": {"color": "0.65", "linewidth": 0.8, "linestyle": ":"},
-    "link up": {"color": "0.35", "linewidth": 1.0},
-    "message lost": {"color": "#d00000", "linewidth": 1.2, "linestyle": (0, (3, 1.5))},
+    "link down": {"color": "0.5", "linewidth": 0.8, "linestyle": ":"},
+    "link up": {"color": "0.5", "linewidth": 0.8},
+    "message lost": {"color": "#d00000", "linewidth": 1.8, "linestyle": (0, (2.5, 1.2))},
 }
 AGENT_STYLES: dict[str, dict[str, Any]] = {
     "faulty": {"marker": "s", "facecolors": "none", "edgecolors": "black", "linewidths": 1.4},
     "lying": {"marker": "D", "facecolors": "none", "edgecolors": "black", "linewidths": 1.4},
-    "has left": {"marker": "x", "color": "black", "linewidths": 1.0},
+    "has left": {"marker": "x", "color": "0.4", "linewidths": 1.0},
     "watched": {"facecolors": "none", "edgecolors": "black", "linewidths": 1.6},
 }
 _MOST_LABELLED_AGENTS = 50
-_MOST_AGENTS_FOR_FORCES = 500  # Force-directed layouts take quadratic time.
-_MOST_PARTS_FOR_FORCES = 4
 
 
 def draw_network(
@@ -38,34 +39,24 @@ def draw_network(
     """
     points = positions(network)
     _draw_links(axes, network, points, marks)
-    area = np.clip(4000 / network.size, 4, 220)
-    axes.scatter(*points.T, s=area, c=colors, zorder=2)
+    area = np.clip(5000 / network.size, 4, 220)
+    axes.scatter(*points.T, s=area, c=colors, edgecolors="0.4", linewidths=0.4, zorder=2)
     for name, style in AGENT_STYLES.items():
         if name in marks:
             marked = points[marks[name]]
-            axes.scatter(*marked.T, s=1.5 * area, zorder=2, clip_on=False, in_layout=False, **style)
+            axes.scatter(*marked.T, s=1.8 * area, zorder=2, clip_on=False, in_layout=False, **style)
     if network.size <= _MOST_LABELLED_AGENTS:
-        _label_agents(axes, network, points)
+        _label_agents(axes, network, points, colors, radius=np.sqrt(area) / 2)
+    axes.margins(0.08)
     axes.set_aspect("equal", "datalim")
     axes.axis("off")
 
 
-@lru_cache(maxsize=2)
-def positions(network: Network) -> np.ndarray:
-    """(agents, 2) where to draw each agent. Connected parts stand side by side, largest first."""
-    graph = network.to_networkx().to_undirected()
-    parts = sorted(nx.connected_components(graph), key=len, reverse=True)
-    if network.size > _MOST_AGENTS_FOR_FORCES or len(parts) > _MOST_PARTS_FOR_FORCES:
-        layout = nx.circular_layout(graph)
-    else:
-        layout = {}
-        left = 0.0
-        for part in parts:
-            radius = np.sqrt(len(part))
-            centre = (left + radius, 0)
-            layout |= nx.kamada_kawai_layout(graph.subgraph(part), center=centre, scale=radius)
-            left = left + 2 * radius + 1
-    return np.array([layout[node] for node in range(network.size)])
+def text_color_on(background: Any) -> str:
+    """Black or white, whichever is easier to read on this colour."""
+    red, green, blue = to_rgb(background)
+    brightness = 0.299 * red + 0.587 * green + 0.114 * blue
+    return "black" if brightness > 0.5 else "white"
 
 
 def _draw_links(
@@ -100,18 +91,43 @@ def _draw_links(
         )
 
 
-def _label_agents(axes: Any, network: Network, points: np.ndarray) -> None:
-    """Write each agent's name above it, or else its number inside it."""
-    for agent, point in enumerate(points):
-        if network.labels:
-            axes.annotate(
-                network.labels[agent][:16],
-                xy=point,
-                xytext=(0, 9),
-                textcoords="offset points",
-                ha="center",
-                fontsize=7,
-                parse_math=False,
-            )
+def _label_agents(
+    axes: Any, network: Network, points: np.ndarray, colors: Any, radius: float
+) -> None:
+    """Write the agents' names inside them if all fit there, and otherwise above them."""
+    names = network.labels or [str(agent) for agent in range(network.size)]
+    style: dict[str, Any] = {"ha": "center", "fontsize": 7, "parse_math": False}
+    if all(len(name) <= 2 for name in names):
+        for name, point, color in zip(names, points, colors, strict=True):
+            text = axes.text(*point, name, va="center_baseline", **style)
+            text.set_color(text_color_on(color))
+            text.set_path_effects([withStroke(linewidth=2, foreground=color)])  # It hides a cross.
+        return
+
+    labels: list[_LabelIfRoom] = []
+    for name, point in zip(names, points, strict=True):
+        label = _LabelIfRoom(
+            name[:16], point, xytext=(0, radius + 3), textcoords="offset points", **style
+        )
+        label.set_clip_on(False)
+        label.earlier_labels = labels.copy()
+        labels.append(axes.add_artist(label))
+
+
+class _LabelIfRoom(Annotation):
+    """A label that is left out if it would overlap an earlier one.
+
+    Only while the figure is drawn is it known how large a label is beside the network.
+    """
+
+    earlier_labels: list["_LabelIfRoom"]
+    drawn_box: Any = None
+
+    def draw(self, renderer: Any) -> None:
+        box = self.get_window_extent(renderer)
+        taken = [label.drawn_box for label in self.earlier_labels if label.drawn_box is not None]
+        if box.count_overlaps(taken):
+            self.drawn_box = None
         else:
-            axes.text(*point, agent, ha="center", va="center", fontsize=7, color="white")
+            self.drawn_box = box
+            super().draw(renderer)

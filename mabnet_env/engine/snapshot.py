@@ -41,6 +41,11 @@ class Snapshot:
     index: np.ndarray | None = None
     reward_sd: float | None = None
 
+    @property
+    def is_best(self) -> np.ndarray:
+        """Whether each arm has the largest mean. Several may tie for it."""
+        return np.asarray(self.means == self.means.max())
+
     @classmethod
     def of(cls, engine: Engine, run: int = 0) -> "Snapshot":
         """Copy it from one of an engine's runs."""

@@ -12,7 +12,7 @@ from tests.replay_pages import replay_data
 
 def test_names_stay_text(folder):
     name = '</script><img src=x onerror="alert(1)">'
-    replay = watch("ucb1", graph=nx.path_graph([name, "$b_$"]), max_cycles=1)
+    replay = watch("ucb1", graph=nx.path_graph([name, "$b_$"]), max_cycles=2)
     page = replay.save("deep/replay.html").read_text("utf-8")
     assert "<img" not in page and "http" not in page.replace("http-equiv", "")
     assert replay_data(page)["agents"] == [name, "$b_$"]
