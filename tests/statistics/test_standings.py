@@ -17,7 +17,7 @@ def test_a_tidy_sample_of_a_risky_policy_names_no_winner():
     results = compare(["dqn", "dec-thompson", "ucb1"], arms=FIVE_ARMS, max_cycles=1000, runs=20)
     assert results["dqn"].difference(results["dec-thompson"]).high < 0  # It would have won.
     assert marks(results)["dqn"] == ("contender", TOO_FEW)
-    assert "not yet certain, because dqn drops arms on little evidence" in str(results)
+    assert "dqn leads: dec-thompson has" in str(results)
 
 
 def test_winners_ties_and_the_yardstick():
