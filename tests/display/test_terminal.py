@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 from mabnet_env import load_results
+from mabnet_env.display.terminal import as_text
+from mabnet_env.display.text_table import Paragraph
 from tests.helpers import TINY_JOB
 
 
@@ -23,3 +25,10 @@ def test_a_closed_output_costs_neither_the_job_nor_a_policy_that_prints(number, 
         patch.setattr(sys, "stdout", None if number is None else closed)
         assert mabnet(*TINY_JOB, "--policy", "mine.py:f")[0] == 0
     assert len(load_results("out")) == 2
+
+
+def test_only_paragraphs_wrap_and_a_margin_stays_with_its_number():
+    start = "word " * 19
+    text = f"{start}12.3 ± 4.5 dec-ucb1"
+    assert as_text([Paragraph(text)]).splitlines() == [start.strip(), "12.3 ± 4.5 dec-ucb1"]
+    assert as_text([text]) == text

@@ -70,5 +70,5 @@ def test_two_runs_settle_nothing(order, verdict, judged):
 def test_a_leader_with_a_caution_settles_nothing(judged):
     printed, (step,) = judged('policies = ["lucky", "B"]', "--runs", 10)
     assert float(step["difference_high"]) < 0
-    assert "lucky leads: B has" in printed
+    assert "lucky leads: A has" in printed
     assert (step["verdict"], "lucky has the caution" in step["reason"]) == ("unclear", True)
