@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mabnet_env.core.archive import atomic
-from mabnet_env.display.tidy import TABLES
+from mabnet_env.display.tidy import rows_of
 from mabnet_env.results.outputs import csv_files
 from mabnet_env.results.result_set import ResultSet
 
@@ -18,7 +18,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 def export_csv(results: ResultSet, folder: Path) -> None:
     """Write each of a job's tables to its CSV file."""
     for table, file_name in csv_files(results.header).items():
-        write_csv(folder / file_name, TABLES[table](results))
+        write_csv(folder / file_name, rows_of(results, table))
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:

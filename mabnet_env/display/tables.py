@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 
-from mabnet_env.display import captions, outcomes
+from mabnet_env.display import captions, outcomes, sweep_tables
 from mabnet_env.display.styles import leading_policies
 from mabnet_env.display.text_table import NOTE, Block, Paragraph, TextTable
 from mabnet_env.results.header import MAIN
 from mabnet_env.results.result_set import ResultSet
+from mabnet_env.results.sweeps import values_by_name
 from mabnet_env.statistics.claims import Verdict, verdicts
 from mabnet_env.statistics.overall import OverallStanding, overall_ranking
 from mabnet_env.statistics.scores import ALONE, YARDSTICK, Track, score_tracks
 from mabnet_env.statistics.standings import Duel, Standing, duels, ranked, ranking
+from mabnet_env.statistics.stuck import risk
 
 
 def rankings_and_claims(results: ResultSet) -> Iterator[Block]:
@@ -44,25 +46,48 @@ def claims(results: ResultSet) -> Iterator[Block]:
 
 def _by_scenario(results: ResultSet) -> Iterator[Block]:
     header = results.header
-    cautions = []
-    for name in header.scenarios:
-        standings = ranking(results, name)
-        cautions += [standing.caution for standing in standings]
-        size = captions.size(header, name)
-        yield f"{name}: {size}; {captions.conditions_in_a_line(header, name)}"
-        if standings:
-            yield _scenario_table(standings)
-        for record in header.absent_from(name):
-            yield f"{record.policy} {record.status}: {record.short_reason}"
-        if outcome := outcomes.scenario_outcome(header, name, ranked(standings)):
-            yield Paragraph(outcome)
+    for sweep in header.scenario_sweeps:
+        yield from sweep_tables.sweep_table(results, sweep)
         yield ""
-    if overall := overall_ranking(results):
+    swept = values_by_name(header.scenario_sweeps)
+    for name in header.scenarios:
+        if name not in swept:
+            yield from _one_scenario(results, name)
+            yield ""
+    yield from _overall(results)
+    yield from outcomes.caution_key(risk(result).caution for result in results.by_pair.values())
+
+
+def _one_scenario(results: ResultSet, name: str) -> Iterator[Block]:
+    header = results.header
+    standings = ranking(results, name)
+    yield f"{name}: {captions.size(header, name)}; {captions.conditions_in_a_line(header, name)}"
+    if standings:
+        widest = sweep_tables.WIDTH if header.policy_sweeps else None
+        yield _scenario_table(standings)._replace(widest=widest)
+    for record in header.absent_from(name):
+        yield f"{record.policy} {record.status}: {record.short_reason}"
+    if outcome := outcomes.scenario_outcome(header, name, ranked(standings)):
+        yield Paragraph(outcome)
+
+
+def _overall(results: ResultSet) -> Iterator[Block]:
+    """The ranking over all scenarios, unless the table of one sweep has shown them all."""
+    header = results.header
+    sweeps = header.scenario_sweeps
+    if any(len(sweep.points) == len(header.scenarios) for sweep in sweeps):
+        return
+    overall = overall_ranking(results)
+    if not overall:
+        return
+    if sweeps:  # A column for each swept value would repeat the sweep's table, and be too wide.
+        yield "Over all scenarios. A policy comes last in one that it cannot run."
+        yield _overall_table([row._replace(results=[]) for row in overall], scenarios=[])
+    else:
         yield "Mean regret in each scenario. A policy comes last in one that it cannot run."
         yield _overall_table(overall, header.scenario_names)
-        yield "A mean rank has no interval, so it names no winner."
-        yield ""
-    yield from outcomes.caution_key(cautions)
+    yield "A mean rank has no interval, so it names no winner."
+    yield ""
 
 
 def _scenario_table(standings: list[Standing]) -> TextTable:

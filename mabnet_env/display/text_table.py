@@ -11,6 +11,7 @@ NOTE = "note"
 _GAP = 3
 _LEAST_FOR_NAMES = 16
 _NARROWEST = 10
+_WIDEST_UNWRAPPED = 40
 
 
 class TextTable(NamedTuple):
@@ -19,12 +20,16 @@ class TextTable(NamedTuple):
     Attributes:
         left: How many columns hold words, from the left. A last column headed NOTE holds words too.
         spare: The columns that are left out, in this order, where a terminal is too narrow.
+        widest: The most characters in a line, if the table is not to take all the room there is.
+        may_split: Whether columns that do not fit continue below, beside the columns of words.
     """
 
     headings: Sequence[str]
     rows: Sequence[Sequence[object]]
     left: int = 1
     spare: Sequence[int] = ()
+    widest: int | None = None
+    may_split: bool = False
 
     @classmethod
     def of_records(
@@ -57,6 +62,35 @@ def lay_out(table: TextTable, room: int, printable: Callable[[str], str]) -> str
     Args:
         printable: Makes the text of a heading or a cell safe to print.
     """
+    room = min(room, table.widest or room)
+    parts = _split(table, room) if table.may_split else [table]
+    return "\n\n".join(_draw(part, room, printable) for part in parts)
+
+
+def _split(table: TextTable, room: int) -> list[TextTable]:
+    """Tables that each fit the room with no heading wrapped. All have the columns of words."""
+    widths = []
+    for column, heading in enumerate(table.headings):
+        texts = [heading, *(str(row[column]) for row in table.rows)]
+        widths.append(min(max(len(text) for text in texts), _WIDEST_UNWRAPPED))
+
+    word_columns = list(range(table.left))
+    groups = [list(word_columns)]
+    for column in range(table.left, len(table.headings)):
+        width_so_far = sum(widths[earlier] + _GAP for earlier in groups[-1])
+        if groups[-1] != word_columns and width_so_far + widths[column] > room:
+            groups.append(list(word_columns))
+        groups[-1].append(column)
+    return [_with_only(table, columns) for columns in groups]
+
+
+def _with_only(table: TextTable, columns: Sequence[int]) -> TextTable:
+    headings = [table.headings[column] for column in columns]
+    rows = [[row[column] for column in columns] for row in table.rows]
+    return table._replace(headings=headings, rows=rows)
+
+
+def _draw(table: TextTable, room: int, printable: Callable[[str], str]) -> str:
     from rich import box  # Importing the environment should stay quick.
     from rich.console import Console
     from rich.table import Table

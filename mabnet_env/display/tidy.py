@@ -5,18 +5,32 @@ Each table is a function that yields its headings, and then its rows.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from mabnet_env.core.errors import MabnetError, unknown
 from mabnet_env.results.estimates import Estimate, estimate_curve
 from mabnet_env.results.header import PairRecord
 from mabnet_env.results.outputs import SCORE_TABLES
 from mabnet_env.results.result_set import ResultSet
+from mabnet_env.results.sweeps import Sweep, keys_of, value_as_text, values_by_name
 from mabnet_env.statistics.claims import verdicts
 from mabnet_env.statistics.scores import score_tracks
 from mabnet_env.statistics.standings import Standing, ranking, yes_or_no
 
 Rows = Iterator[Sequence[Any]]
+
+
+class _SweptColumn(NamedTuple):
+    """The column of one swept key.
+
+    Attributes:
+        name_at: Where a row has the name of its scenario, or for a policy's argument of its policy.
+        cells: The key's value, by that name.
+    """
+
+    key: str
+    name_at: int
+    cells: dict[str, Any]
 
 
 def data_frame(results: ResultSet, table: str) -> Any:
@@ -27,8 +41,37 @@ def data_frame(results: ResultSet, table: str) -> Any:
         import pandas
     except ImportError:
         raise MabnetError("to_pandas() needs pandas; run pip install pandas") from None
-    headings, *rows = TABLES[table](results)
+    headings, *rows = rows_of(results, table)
     return pandas.DataFrame(rows, columns=headings)
+
+
+def rows_of(results: ResultSet, table: str) -> Rows:
+    """The headings and rows of one of the `TABLES`, which end in a column for each swept key.
+
+    A table gets the swept values of whichever it names: scenarios, policies or both.
+    """
+    header = results.header
+    rows = TABLES[table](results)
+    headings = next(rows)
+    swept_columns: list[_SweptColumn] = []
+    for heading, sweeps in (("scenario", header.scenario_sweeps), ("policy", header.policy_sweeps)):
+        if heading in headings:
+            name_at = headings.index(heading)
+            for key in keys_of(sweeps):
+                swept_columns.append(_SweptColumn(key, name_at, _swept_cells(sweeps, key)))
+
+    yield [*headings, *(column.key for column in swept_columns)]
+    for row in rows:
+        yield [*row, *(column.cells.get(row[column.name_at]) for column in swept_columns)]
+
+
+def _swept_cells(sweeps: Sequence[Sweep], key: str) -> dict[str, Any]:
+    """One key's value for each name. A list is given as text, so that rows can be grouped by it."""
+    cells = {}
+    for name, values in values_by_name(sweeps).items():
+        value = values.get(key)
+        cells[name] = value_as_text(value) if isinstance(value, list | dict) else value
+    return cells
 
 
 def _with_interval(name: str) -> list[str]:
