@@ -8,14 +8,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from mabnet_env.core.errors import MabnetError, UnknownKey, show, unknown
+from mabnet_env.benchmark.pair_keys import pair_with_values, why_missing
+from mabnet_env.core.errors import MabnetError, UnknownKey, unknown
 from mabnet_env.core.locking import locked
 from mabnet_env.core.vocabulary import COMPARISON_ATTRIBUTES, no_attribute
 from mabnet_env.display import tables, terminal
 from mabnet_env.display.csv_export import export_csv
 from mabnet_env.display.text_table import Block, as_html
 from mabnet_env.display.tidy import data_frame
-from mabnet_env.experiments.saved_settings import as_json
 from mabnet_env.results.estimates import Estimate
 from mabnet_env.results.file import read_results
 from mabnet_env.results.header import MAIN, Header
@@ -23,7 +23,6 @@ from mabnet_env.results.outputs import REPORT
 from mabnet_env.results.result import Result
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.store import save_finished
-from mabnet_env.results.sweeps import values_by_name
 from mabnet_env.statistics.scores import score_tracks
 
 if TYPE_CHECKING:
@@ -60,8 +59,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
 
     def __getitem__(self, pair: tuple[str | Mapping[str, Any], str] | str) -> Result:
         if isinstance(pair, tuple) and len(pair) == 2 and isinstance(pair[0], Mapping):
-            values, policy = pair
-            pair = (_scenario_with(values, as_result_set(self).header), policy)
+            pair = pair_with_values(as_result_set(self).header, values=pair[0], policy=pair[1])
         if pair in self._results:
             return self._results[pair]  # type: ignore[index]
         header = as_result_set(self).header
@@ -69,7 +67,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
             whole_key = (header.scenario_names[0], pair)
             if whole_key in self._results:
                 return self._results[whole_key]
-        raise UnknownKey(_why_missing(pair, header))
+        raise UnknownKey(why_missing(pair, header))
 
     def __iter__(self) -> Iterator[tuple[str, str]]:
         return iter(self._results)
@@ -187,46 +185,6 @@ class Comparison(Mapping[tuple[str, str], Result]):
             save_plots(results, path)
             self.report(path / REPORT)
         return path
-
-
-def _scenario_with(values: Any, header: Header) -> str:
-    """The name of the one scenario that has these swept values."""
-    swept = values_by_name(header.scenario_sweeps)
-    if not swept:
-        raise UnknownKey("no setting was swept; list(results) gives the keys")
-    wanted = as_json(dict(values))
-    matches = [name for name, own in swept.items() if own | wanted == own]
-    if len(matches) != 1:
-        count = f"{len(matches)} scenarios have" if matches else "no scenario has"
-        example = next(iter(swept.values()))
-        raise UnknownKey(f"{count} the values {show(wanted)}; the first has {example}")
-    return matches[0]
-
-
-def _why_missing(key: object, header: Header) -> str:
-    """Why a comparison has no result under a key, and which key to use."""
-    scenarios = header.scenario_names
-    policies = list(dict.fromkeys(record.policy for record in header.pairs))
-    if isinstance(key, tuple) and len(key) == 2:
-        scenario, policy = key
-    else:
-        scenario, policy = None, key
-    if scenario in policies and policy in scenarios:
-        return f"the scenario comes first, so write results[{policy!r}, {scenario!r}]"
-    if scenario is None and policy in scenarios and policy not in policies:
-        return f"that is a scenario; name a policy too, as in results[{key!r}, {policies[0]!r}]"
-    if policy not in policies:
-        return str(unknown("policy", policy, policies))
-    if scenario is None and len(scenarios) > 1:
-        first = values_by_name(header.scenario_sweeps).get(scenarios[0], scenarios[0])
-        example = f"results[{first!r}, {policy!r}]"
-        return f"there are {len(scenarios)} scenarios, so name one too, as in {example}"
-    if scenario is not None and scenario not in scenarios:
-        return str(unknown("scenario", scenario, scenarios))
-    for record in header.pairs:
-        if record.policy == policy and scenario in (None, record.scenario) and not record.is_done:
-            return f"{policy} has no result, since it {record.status}: {record.short_reason}"
-    return f"there is no result for {show(key)}; list(results) gives the keys"
 
 
 def load_results(path: str | os.PathLike[str]) -> Comparison:

@@ -20,7 +20,7 @@ from mabnet_env.problem.arms import is_list_of_means
 from mabnet_env.problem.graphs import GRAPH_FAMILIES
 from mabnet_env.results.file import RESULTS_FILE
 
-_FLAG = re.compile(r"--?[A-Za-z][\w-]*(?:=.*)?", re.DOTALL)
+_FLAG = re.compile(r"--?[A-Za-z][\w.-]*(?:=.*)?", re.DOTALL)
 _GRAPH_SUFFIXES = (".graphml", ".gml", ".gexf", ".edgelist", ".edges", ".net", ".mtx", ".adjlist")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 _JOIN_NUMBERS = "a flag takes one word, so join numbers with commas, as in 0.6,0.5"

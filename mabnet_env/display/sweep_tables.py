@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from mabnet_env.display import captions, outcomes
-from mabnet_env.display.text_table import Block, Paragraph, TextTable
 from mabnet_env.display.sweep_outcomes import sweep_outcome
+from mabnet_env.display.text_table import Block, Paragraph, TextTable
 from mabnet_env.results.header import Header
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.sweeps import UNNAMED, Sweep, value_as_text, values_in_words

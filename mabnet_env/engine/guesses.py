@@ -7,6 +7,7 @@ key of an experiment file, or as a flag.
 
 import json
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
@@ -36,6 +37,7 @@ _IN_GRAPH = {
 _IN_ARMS = {"the number of arms": "n", "the spread of rewards": "sd"}
 _COUNTS = ("max_cycles", "runs", "latency", "workers", "faulty", "n_envs")
 _ONE_NUMBER = ("max_cycles", "message_loss", "link_failure")  # A list of these can only be a sweep.
+_NEARLY_DOTTED = re.compile(r"-*(?P<owner>graph|arms|fault|policy)[._-]+(?P<argument>\w+)")
 # What some functions and commands call a thing, if they do not have its usual name.
 _SECOND_NAMES = {"out": "file", "n_envs": "batch_size"}
 _LONGEST_VALUE = 200  # Characters. A longer value is left to the user, as "...".
@@ -87,6 +89,8 @@ class Dialect(ABC):
 
     def answer(self, word: str, given: Mapping[str, Any]) -> str:
         """What to type in place of a word. The other words that were given may bear on that."""
+        if "sweep" in self.known and (sweep := _meant_as_a_sweep(word, given[word])):
+            return self.put_in_words(Advice("sweep", sweep, "several values make a sweep"))
         # Meanings come before spelling, or `rounds` would be taken for a slip of `stop_rounds`.
         respelt = [name for name in self.known if plain_word(name) == plain_word(word)]
         meaning = respelt[0] if respelt else meaning_of(word, ARGUMENTS)
@@ -103,10 +107,6 @@ class Dialect(ABC):
 
     def advise(self, meaning: str, word: str, given: Mapping[str, Any]) -> Advice:
         """The advice for one word, of which the meaning is known."""
-        values = _as_plain(given[word])
-        key = meaning if meaning in _ONE_NUMBER else dotted_key_for(word)
-        if "sweep" in self.known and key and _are_values_to_sweep(key, values):
-            return Advice("sweep", {key: values}, "several values make a sweep")
         if meaning == "an argument of a policy":
             return Advice(meaning, _example_of_a_spec(plain_word(word), given[word]))
         others = {name: _as_plain(value) for name, value in given.items()}
@@ -163,15 +163,23 @@ def dotted_key_for(word: str) -> str | None:
         return f"arms.{_IN_ARMS[meaning]}"
     if meaning == "an argument of a policy":
         return f"policy.{word.lstrip('-')}"
+    if meaning is None and (parts := _NEARLY_DOTTED.fullmatch(word)):
+        return f"{parts['owner']}.{parts['argument']}"
     return None
 
 
-def _are_values_to_sweep(key: str, values: Any) -> bool:
+def _meant_as_a_sweep(word: str, value: Any) -> dict[str, Any] | None:
+    """The sweep that a word means, if it is given several numbers where one belongs."""
+    values = _as_plain(value)
     if not _is_list_of_numbers(values) or len(values) < 2:
-        return False
-    if key in ("graph.p", "arms.sd"):  # There may be one of these for each arm.
-        return False
-    return min(values) > 1 if key == "graph.n" else True  # Agents may be listed as [0, 1, 2].
+        return None
+    meaning = meaning_of(word, ARGUMENTS)
+    if meaning in ("the chance of a link", "the spread of rewards"):
+        return None  # There may be one of these for each arm, as in p=[0.6, 0.5].
+    if meaning == "the number of agents" and min(values) <= 1:
+        return None  # The agents may be listed, as in agents=[0, 1, 2].
+    key = meaning if meaning in _ONE_NUMBER else dotted_key_for(word)
+    return {key: values} if key else None
 
 
 def as_literal(value: Any) -> str:

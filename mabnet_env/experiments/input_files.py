@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mabnet_env.core.archive import digest
-from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.specs import check_arguments
 from mabnet_env.engine.faults import Attack, as_fault
 from mabnet_env.files.graph_formats.contacts import is_contact_graph
@@ -66,6 +66,13 @@ class InputFiles:
     def reader_options(self, name: str, value: Any) -> dict[str, Any] | None:
         """{"file": ..., and the reader's options} if a setting's value is a file, or else None."""
         if isinstance(value, dict):
+            lists = {key: each for key, each in value.items() if isinstance(each, list)}
+            if "file" not in value and lists:  # That is how TOML reads `graph.n = [4, 8]`.
+                key, values = lists.popitem()
+                raise MabnetError(
+                    f"{name} as a table names its file; to play several values, write "
+                    f"sweep = {{ {name}.{key} = {show(values)} }}"
+                )
             if not isinstance(value.get("file"), str) or "path" in value:
                 raise MabnetError(f'{name} as a table names its file, as in {{file = "data.csv"}}')
             return value

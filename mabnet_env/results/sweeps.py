@@ -98,7 +98,7 @@ def _arguments_in(brackets: str) -> dict[str, Any]:
     """The arguments in text such as "(latency=2)". There are none if it has another form."""
     try:
         call = ast.parse(f"f{brackets}", mode="eval").body
-        if not isinstance(call, ast.Call):
+        if not (isinstance(call, ast.Call) and isinstance(call.func, ast.Name)):
             return {}
         return {str(each.arg): ast.literal_eval(each.value) for each in call.keywords}
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
