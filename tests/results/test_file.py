@@ -55,6 +55,18 @@ def test_format_4_opens_whole(mabnet):
     assert "-1,000.1000" in Path("page.html").read_text("utf-8")
 
 
+def test_format_5_opens_whole(mabnet):
+    saved = load_results(FIXTURES / "results-v5.npz")
+    result = saved[{"graph.n": 4}, "dec-ucb1(beta=0.1)"]
+    assert result.messages_curve.tolist() == [[0, 8, 16, 24, 32, 40]] * 2  # The ring has 8 arcs.
+    assert result.numbers_curve.tolist() == [[0, 32, 64, 96, 128, 160]] * 2
+    summary = saved.to_pandas()
+    assert set(summary["graph.n"]) == {3, 4}
+    assert set(summary["policy.beta"].dropna()) == {0.1, 1}
+    assert mabnet("report", FIXTURES / "results-v5.npz", "--out", "page.html")[0] == 0
+    assert "graph.n" in Path("page.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_formats_before_5_have_no_curves_of_messages(version):
     saved = load_results(FIXTURES / f"results-v{version}.npz")

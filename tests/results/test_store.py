@@ -74,7 +74,7 @@ def test_chunks_without_curves_of_messages_are_played_again(mabnet, monkeypatch)
 
 def as_format_4(file):
     header, arrays = read_archive(file, "results", FORMAT)
-    del header["format"]
+    del header["format"], header["sweeps"]
     kept = {name: array for name, array in arrays.items() if "messages_curve" not in name}
     write_archive(file, "results", 4, header, kept)
 
