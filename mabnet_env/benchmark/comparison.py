@@ -4,7 +4,7 @@ Plots and reports are imported where they are used, since matplotlib is slow to 
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -14,6 +14,7 @@ from mabnet_env.core.locking import locked
 from mabnet_env.core.vocabulary import COMPARISON_ATTRIBUTES, no_attribute
 from mabnet_env.display import tables, terminal
 from mabnet_env.display.csv_export import export_csv
+from mabnet_env.display.latex import as_latex, export_latex, write_latex
 from mabnet_env.display.text_table import Block, as_html
 from mabnet_env.display.tidy import data_frame
 from mabnet_env.results.estimates import Estimate
@@ -150,6 +151,35 @@ class Comparison(Mapping[tuple[str, str], Result]):
         """
         return data_frame(as_result_set(self), table)
 
+    def to_latex(
+        self,
+        file: str | os.PathLike[str] | None = None,
+        *,
+        y: str | Sequence[str] | None = None,
+        caption: str | None = None,
+        label: str | None = None,
+    ) -> str:
+        """A table for a paper, with 95% intervals and the winner in bold. It needs booktabs.
+
+        One scenario gives a row for each policy. A sweep, or several scenarios, give a row for
+        each scenario and a column for each policy. A suite gives its scores, unless `y` is given.
+
+        Args:
+            file: A .tex file to write it to as well.
+            y: The measure to show, such as "worst_regret" or "messages_sent", or a list of them.
+                By default it is the mean regret, and for one scenario also the worst agent's
+                regret and the share of stuck runs.
+            caption: Put the table in a float with this caption, which is plain text.
+            label: Put the table in a float with this label, such as "tab:regret".
+
+        Returns:
+            The LaTeX.
+        """
+        text = as_latex(as_result_set(self), y, caption, label)
+        if file is not None:
+            write_latex(text, Path(file).expanduser())
+        return text
+
     def report(self, file: str | os.PathLike[str]) -> Path:
         """Write the report, which is one self-contained HTML page.
 
@@ -166,7 +196,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
         return path
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the results, CSV files, plots and report. `load_results` opens them again.
+        """Write the results, tables, plots and report. `load_results` opens them again.
 
         Args:
             folder: Where to write them. It is made if need be.
@@ -182,6 +212,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
         with locked(path):
             save_finished(path, self.header, self._results, overwrite)
             export_csv(results, path)
+            export_latex(results, path)
             save_plots(results, path)
             self.report(path / REPORT)
         return path

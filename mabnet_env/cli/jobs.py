@@ -13,6 +13,7 @@ from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.locking import locked
 from mabnet_env.display.csv_export import export_csv
+from mabnet_env.display.latex import export_latex
 from mabnet_env.display.progress import ProgressBar
 from mabnet_env.display.terminal import say, say_error
 from mabnet_env.engine.bandits import engine_is_compiled
@@ -109,7 +110,7 @@ def given_workers(arguments: argparse.Namespace, count: int) -> Workers:
 def carried_out(
     experiment: Experiment, arguments: argparse.Namespace, workers: Workers
 ) -> Iterator[tuple[ResultSet, Path]]:
-    """Run or resume a job, save its results and CSV files, and yield the results and the folder.
+    """Run or resume a job, save its results and tables, and yield the results and the folder.
 
     The folder stays locked during the `with` block, in which the command writes its other files.
     The chunks are dropped only after that, so that an interruption there loses no run.
@@ -131,6 +132,7 @@ def carried_out(
         with ProgressBar("running", job.total_runs, job.finished_runs).shown() as bar:
             results = job.run(workers, bar.advance)
         export_csv(results, folder)
+        export_latex(results, folder)
         yield results, folder
         job.close()
 

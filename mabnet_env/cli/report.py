@@ -8,6 +8,7 @@ from mabnet_env.benchmark.comparison import as_result_set, load_results
 from mabnet_env.cli.jobs import path
 from mabnet_env.core.locking import locked
 from mabnet_env.display.csv_export import export_csv
+from mabnet_env.display.latex import export_latex
 from mabnet_env.display.terminal import say
 from mabnet_env.results.outputs import REPORT, csv_files, looks_like_ours, refuse_to_replace
 
@@ -37,6 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
         comparison.report(page)
         if writes_to_the_folder:
             export_csv(results, folder)
+            export_latex(results, folder)
     say(f"Report: {page}")
     return 0
 

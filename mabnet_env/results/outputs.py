@@ -10,6 +10,8 @@ from mabnet_env.results.header import FAULTY, MAIN, Outline
 
 CONFIGURATION = "configuration.json"
 REPORT = "report.html"
+LATEX_TABLE = "table.tex"
+LATEX_TABLE_STAMP = "% mabnet may replace this file. To keep your edits, delete this line."
 WAY_OUT = "choose another --out, or pass --overwrite"
 SCORE_TABLES = {MAIN: "scores", FAULTY: "scores-faulty"}
 
@@ -23,6 +25,7 @@ _SIGNATURES = {
     "claims.csv": rb"\Aclaim,scenario,measure,lower,",
     "scores.csv": rb"\Apolicy,score,low,high",
     "scores-faulty.csv": rb"\Apolicy,score,low,high",
+    LATEX_TABLE: rb"\A" + re.escape(LATEX_TABLE_STAMP.encode()),
     ".html": rb"(?s)\A\s*<!doctype html>.*mabnet report</title>",
     ".htm": rb"(?s)\A\s*<!doctype html>.*mabnet report</title>",
     ".png": rb"(?s)\A\x89PNG.*Matplotlib",
@@ -65,7 +68,10 @@ def plot_formats(outline: Outline) -> tuple[str, ...]:
 
 
 def output_files(outline: Outline) -> list[str]:
-    """The names of all the files that can be made again from a job's results."""
+    """The names of the files that can be made again from a job's results.
+
+    `LATEX_TABLE` is not among them, since a job goes on without it if the user has such a file.
+    """
     plots = [f"{name}.{kind}" for name in plot_names(outline) for kind in plot_formats(outline)]
     return [*csv_files(outline).values(), REPORT, *plots]
 

@@ -14,6 +14,7 @@ from mabnet_env.results.file import CHUNKS_FOLDER, FORMAT, RESULTS_FILE, read_re
 from mabnet_env.results.header import Header, Json, Outline
 from mabnet_env.results.outputs import (
     CONFIGURATION,
+    LATEX_TABLE,
     looks_like_ours,
     output_files,
     refuse_to_replace,
@@ -136,7 +137,7 @@ class Store:
     def _our_files(self) -> list[Path]:
         """The files that mabnet wrote for the folder's earlier job, apart from its results."""
         names = output_files(self._earlier.header) if self._earlier else []
-        paths = [self.folder / name for name in (*names, CONFIGURATION)]
+        paths = [self.folder / name for name in (*names, LATEX_TABLE, CONFIGURATION)]
         return [path for path in paths if looks_like_ours(path)]
 
     def _remove_results(self) -> None:

@@ -8,7 +8,7 @@ import pytest
 from mabnet_env import MabnetError, compare
 from mabnet_env.display.terminal import quoted
 from mabnet_env.results.header import FigureSelection, Outline
-from mabnet_env.results.outputs import plot_names
+from mabnet_env.results.outputs import LATEX_TABLE, plot_names
 from tests.results.flags import JOB_FLAGS
 
 EXPERIMENTS = {
@@ -24,6 +24,8 @@ def assert_each_file_is_kept(write, folder):
     made = [file.relative_to(folder) for file in Path(folder).rglob("*") if file.is_file()]
     assert made
     for number, name in enumerate(made):
+        if name == Path(LATEX_TABLE):  # The job goes on without it, as test_latex.py checks.
+            continue
         own = Path(f"taken-{number}", name)
         own.parent.mkdir(parents=True)
         own.write_text('{"mine": 1}')
