@@ -197,7 +197,10 @@ def _verdict(lead: Lead, gap: str, next_step: str) -> str:
     tied = some_names([leader, *lead.rivals])
     at_the_cap = f" at the cap of {lead.runs:,} runs" if lead.is_auto else ""
     if lead.doubt is Doubt.IDENTICAL:
-        return f"{tied} tie{at_the_cap}: they had the same regret in every run. {next_step}"
+        sentences = [f"{tied} tie{at_the_cap}: they had the same regret in every run.", next_step]
+        if lead.also_unbeaten:
+            sentences.append(f"Their lead over {some_names(lead.also_unbeaten)} is not certain.")
+        return " ".join(sentences)
     if lead.doubt is Doubt.CHANCE:
         return (
             f"{tied} are too close to call{at_the_cap}. "

@@ -36,6 +36,7 @@ class Lead(NamedTuple):
 
     Attributes:
         rivals: The policies that the doubt is about, best first, or else the runner-up.
+        also_unbeaten: The other policies that nobody beats.
         margin: How far the first rival is behind: a paired difference, or on a track a ratio.
         doubt: Why the leader is not the winner, or None if it is.
         runs: The runs that were played. On a track, it is the most of any scenario.
@@ -46,6 +47,7 @@ class Lead(NamedTuple):
 
     policy: str
     rivals: list[str]
+    also_unbeaten: list[str]
     margin: Estimate
     doubt: Doubt | None
     runs: int
@@ -120,7 +122,15 @@ def _lead(rows: Sequence[Row], runs: int, is_auto: bool) -> Lead:
     else:
         doubt = Doubt.STUCK_RUNS
     names = [row.policy for row in rivals]
-    return Lead(leader.policy, names, _margin(rivals[0]), doubt, runs, is_auto=is_auto)
+    return Lead(
+        policy=leader.policy,
+        rivals=names,
+        also_unbeaten=[row.policy for row in _unbeaten_followers(rows) if row.policy not in names],
+        margin=_margin(rivals[0]),
+        doubt=doubt,
+        runs=runs,
+        is_auto=is_auto,
+    )
 
 
 def _unbeaten_followers(rows: Sequence[Row]) -> list[Row]:

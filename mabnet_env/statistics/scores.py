@@ -121,9 +121,9 @@ def _score_track(results: ResultSet, scenarios: list[str]) -> Track:
     cautions = [score_caution(each) for each in charged]
 
     best_first = sorted(range(len(policies)), key=lambda column: scores[column].mean)
-    unbeaten = _unbeaten(best_first, regrets, charged)
     leader = best_first[0]
     behind = bootstrap.regret_ratios(regrets, [in_scenario[:, leader] for in_scenario in regrets])
+    unbeaten = _unbeaten(best_first, regrets, charged, behind)
     top_mark = ""
     if len(policies) > 1:
         top_mark = mark_of_the_unbeaten(len(unbeaten), is_sure=not cautions[leader])
@@ -151,7 +151,10 @@ def _score_track(results: ResultSet, scenarios: list[str]) -> Track:
 
 
 def _unbeaten(
-    best_first: list[int], regrets: list[np.ndarray], charged: list[list[Result]]
+    best_first: list[int],
+    regrets: list[np.ndarray],
+    charged: list[list[Result]],
+    ratios_to_the_leader: list[Interval],
 ) -> set[int]:
     """The policies that none ahead of them beats. Each is known by its column in `regrets`."""
     unbeaten = set(best_first)
@@ -159,10 +162,13 @@ def _unbeaten(
         behind = [column for column in best_first[place + 1 :] if column in unbeaten]
         if not behind:
             break
-        ratios = bootstrap.regret_ratios(
-            [in_scenario[:, behind] for in_scenario in regrets],
-            [in_scenario[:, ahead] for in_scenario in regrets],
-        )
+        if place == 0:
+            ratios = [ratios_to_the_leader[column] for column in behind]
+        else:
+            ratios = bootstrap.regret_ratios(
+                [in_scenario[:, behind] for in_scenario in regrets],
+                [in_scenario[:, ahead] for in_scenario in regrets],
+            )
         lead_needed = _ratio_of_unseen_failures(charged[ahead])
         for column, ratio in zip(behind, ratios, strict=True):
             if ratio.low > lead_needed:

@@ -85,6 +85,12 @@ def test_identical_results(runs, advice):
     assert all(note.startswith("tie") for note in notes)
 
 
+def test_identical_leaders_do_not_hide_a_close_third():
+    verdict, notes = verdict_and_notes({"a": STEADY, "b": STEADY, "c": around(10.2)})
+    assert verdict.endswith("Their lead over c is not certain.")
+    assert notes == ["tie"] * 3
+
+
 def test_a_lead_that_one_more_stuck_run_could_undo_is_not_called_a_tie():
     verdict, notes = verdict_and_notes({"a": STEADY, "b": around(12)}, risky="a")
     assert "a drops arms on little evidence" in verdict
