@@ -160,10 +160,10 @@ def advice(lead: Lead, unit: str = "runs") -> str:
         if lead.runs < FEWEST_RUNS:
             return f"Play at least {FEWEST_RUNS} {unit} to see whether they ever differ."
         return "More runs are unlikely to separate them."
+    if lead.doubt is Doubt.ONE_RUN:
+        return f"Play at least {FEWEST_RUNS} {unit} to see how many would settle it."
     if needed is None:
         return f"Settling it would probably take over {most_runs_to_advise(lead.runs):,} {unit}."
-    if lead.doubt is Doubt.ONE_RUN:
-        return f"Play at least {needed:,} {unit}."
     amount = f"about {needed:,} {unit}"
     if lead.is_auto:
         amount = f"a cap (max_runs) of about {needed:,}"

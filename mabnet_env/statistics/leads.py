@@ -40,8 +40,8 @@ class Lead(NamedTuple):
         margin: How far the first rival is behind: a paired difference, or on a track a ratio.
         doubt: Why the leader is not the winner, or None if it is.
         runs: The runs that were played. On a track, it is the most of any scenario.
-        runs_needed: About how many would settle it. It is None if no sensible number would, or if
-            there is no doubt.
+        runs_needed: About how many would settle it. It is None if no sensible number would, if
+            there is no doubt, or after one run, which shows no spread to go by.
         is_auto: Whether the runs were played under `runs="auto"`. `runs_needed` is then a cap.
     """
 
@@ -62,7 +62,7 @@ def scenario_lead(header: Header, scenario: str, standings: Sequence[Standing]) 
         return None
     is_auto = header.scenarios[scenario].contenders is not None
     lead = _lead(rows, header.runs_played(scenario), is_auto)
-    if lead.doubt is None:
+    if lead.doubt is None or lead.runs == 1:
         return lead
     leader = rows[0].result
     rivals = [row.result for row in rivals_of_the_leader(rows)]
@@ -78,7 +78,7 @@ def track_lead(results: ResultSet, track: Track) -> Lead | None:
         return None
     runs = max(results.header.runs_played(name) for name in track.scenarios)
     lead = _lead(track.scores, runs, is_auto=False)
-    if lead.doubt is None:
+    if lead.doubt is None or lead.runs == 1:
         return lead
     leader = charged_results(results, track.scenarios, lead.policy)
     ratios = [_margin(row) for row in rivals_of_the_leader(track.scores)]

@@ -1,7 +1,7 @@
 """About how many runs would turn a lead into a win.
 
 Each function carries the rule that names a winner forward to more runs. It takes the means and
-spreads to stay as they were seen, and leaves room for bad luck.
+spreads to stay as they were seen, in two or more runs, and leaves room for bad luck.
 """
 
 import math
@@ -111,8 +111,6 @@ def _may_have_a_caution(result: Result, runs: int) -> bool:
 
 def _low_end(lead: Estimate, played: int, runs: int) -> float:
     """What the low end of a lead's interval will probably exceed after so many runs."""
-    if played < 2:  # One run shows no spread.
-        return lead.mean
     error_so_far = (lead.mean - lead.low) / special.stdtrit(played - 1, 0.975)
     error = error_so_far * math.sqrt(played / runs)
     errors_to_allow = special.stdtrit(runs - 1, 0.975) + special.ndtri(_CHANCE_WANTED)

@@ -107,7 +107,7 @@ def test_a_leader_whose_regret_comes_from_a_few_runs():
 @pytest.mark.parametrize(
     ("runs", "ending"),
     [
-        (1, "one run cannot tell a lead from luck. Play at least 10 runs."),
+        (1, "a lead from luck. Play at least 10 runs to see how many would settle it."),
         (4, "it takes at least 10 runs to name a winner. About 10 runs should settle it."),
     ],
 )
