@@ -2,11 +2,9 @@
 
 from pathlib import Path
 
-import numpy as np
-from matplotlib.figure import Figure
+from matplotlib import pyplot
 
-from mabnet_env import evaluate
-from mabnet_env.drawing.canvas import add_grid, use_plain_ticks
+from mabnet_env import compare
 
 HERE = Path(__file__).parent
 SETTING = {
@@ -14,41 +12,21 @@ SETTING = {
     "arms": "random(n=5, low=0.2, high=0.8)",
     "max_cycles": 2000,
     "runs": 100,
+    "sweep": {"faulty": [0, 1, 2, 4, 6, 8, 10]},
 }
-LIARS = [0, 1, 2, 4, 6, 8, 10]
-STYLES = {
-    "push-thompson": {"color": "#e07800", "marker": "s"},
-    "target-ucb": {"color": "#6b2fb0", "marker": "^"},
-    "resilient-ucb": {"color": "#35b3d1", "marker": "D"},
-    "trust-thompson": {"color": "#0b7a3b", "marker": "o", "linewidth": 2.2},
-    "thompson": {"color": "0.3", "linestyle": ":", "label": "thompson, alone"},
-}
+POLICIES = ["push-thompson", "target-ucb", "resilient-ucb", "trust-thompson", "thompson"]
 SKIRT = f"{HERE.parents[1] / 'benchmarks' / 'trust_attacks.py'}:skirt"
 PANELS = [  # The title, the fault and the policies. `skirt` writes only trust-thompson's entries.
-    ("Liars praise the worst arm", "forge(claim='worst')", list(STYLES)),
-    ("Liars swap the best two arms", "forge(claim='swap')", list(STYLES)),
+    ("Liars praise the worst arm", "forge(claim='worst')", POLICIES),
+    ("Liars swap the best two arms", "forge(claim='swap')", POLICIES),
     ("Liars know trust-thompson's rule", SKIRT, ["trust-thompson", "thompson"]),
 ]
 
-
-def draw(axes, policy, fault):
-    if policy == "thompson":
-        fault = "flip"  # It hears nothing, so all that matters is which agents count as honest.
-    results = [evaluate(policy, faulty=liars, fault=fault, **SETTING) for liars in LIARS]
-    mean, _, high = np.array([result.mean_regret for result in results]).T
-    style = {"label": policy, "linewidth": 1.3} | STYLES[policy]
-    axes.errorbar(LIARS, mean, high - mean, markersize=4.5, elinewidth=0.8, **style)
-
-
-figure = Figure(figsize=(10.5, 4.2), layout="constrained")
-panels = figure.subplots(1, len(PANELS), sharey=True)
+figure, panels = pyplot.subplots(1, 3, sharey=True, figsize=(10.5, 4.2), layout="constrained")
 for axes, (title, fault, policies) in zip(panels, PANELS, strict=True):
-    for policy in policies:
-        draw(axes, policy, fault)
-    axes.set(title=title, xlabel="liars among 12 agents", xticks=LIARS, yscale="log")
-    use_plain_ticks(axes.yaxis)
-    add_grid(axes)
-panels[0].set_ylabel("mean regret (bars: 95% interval)")
+    axes.set(title=title, xlabel="liars among 12 agents")
+    compare(policies, fault=fault, **SETTING).plot(x="faulty", ax=axes, logy=True)
+    axes.get_legend().remove()
 legend = panels[0].get_legend_handles_labels()
-figure.legend(*legend, loc="outside lower center", ncols=len(STYLES), frameon=False)
+figure.legend(*legend, loc="outside lower center", ncols=5, frameon=False, handlelength=3.4)
 figure.savefig(HERE / "liars.png", dpi=110)

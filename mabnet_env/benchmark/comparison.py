@@ -15,6 +15,7 @@ from mabnet_env.core.vocabulary import COMPARISON_ATTRIBUTES, no_attribute
 from mabnet_env.display import tables, terminal
 from mabnet_env.display.csv_export import export_csv
 from mabnet_env.display.latex import as_latex, export_latex, write_latex
+from mabnet_env.display.plot_options import ROUND, PlotOptions, measure_shown
 from mabnet_env.display.text_table import Block, as_html
 from mabnet_env.display.tidy import data_frame
 from mabnet_env.results.estimates import Estimate
@@ -111,34 +112,54 @@ class Comparison(Mapping[tuple[str, str], Result]):
         self,
         file: str | os.PathLike[str] | None = None,
         *,
+        x: str | None = None,
+        y: str = "mean_regret",
+        policies: Sequence[str] | None = None,
         scenario: str | None = None,
+        panel: int | None = None,
+        ax: Any = None,
+        logx: bool | None = None,
+        logy: bool | None = None,
         show: str = "mean",
         theory: bool = False,
     ) -> "Figure":
-        """Draw each policy's regret over the rounds, with a panel for each scenario.
+        """Draw each policy's regret, or another measure, over the rounds or against a swept value.
 
-        For a suite it draws the scores instead, unless a scenario is named.
+        Over the rounds there is a panel for each scenario. For a suite it draws the scores instead,
+        unless a scenario is named. Against a swept value, there is a panel for each value of the
+        other swept settings.
 
         Args:
             file: Where to save the plot. Without one it stays open, for a notebook or `plt.show()`.
-            scenario: The name of the only scenario to draw.
-            show: "mean" for the mean over agents, or "worst" for the worst agent.
+            x: A swept key, such as "graph.n" or "policy.beta", or any measure that `y` takes. By
+                default it is the round.
+            y: "mean_regret", "worst_regret", "messages_sent" or "numbers_sent". With `x`, it may
+                also be "behind_best", "best_arm_share", "regret_95th_percentile" or "stuck_share".
+            policies: The names of the only policies to draw.
+            scenario: The name of a scenario. Only the panel that shows it is drawn.
+            panel: The position of the only panel to draw, from 0.
+            ax: Matplotlib axes to draw into, or a list or array with one for each panel. Nothing
+                else in their figure changes, and it stays open.
+            logx: Whether the x axis is logarithmic. By default that depends on the values.
+            logy: The same for the y axis.
+            show: "worst" is another way to write y="worst_regret".
             theory: Add the asymptotic bounds. Gaussian arms have none, and give a warning.
 
         Returns:
             The matplotlib figure.
         """
-        from mabnet_env.display.showing import plot_scenarios, plot_scores
+        from mabnet_env.display.showing import show_plot
 
-        results = as_result_set(self)
-        names = results.header.scenario_names
-        if scenario is not None:
-            if scenario not in names:
-                raise unknown("scenario", scenario, names)
-            return plot_scenarios(results, [scenario], show, theory, file)
-        if results.header.configuration.scored:
-            return plot_scores(results, file)
-        return plot_scenarios(results, names, show, theory, file)
+        options = PlotOptions(
+            x=ROUND if x is None else x,
+            y=measure_shown(y, show),
+            logx=logx,
+            logy=logy,
+            policies=policies,
+            scenario=scenario,
+            theory=theory,
+        )
+        return show_plot(as_result_set(self), options, panel, file, ax)
 
     def to_pandas(self, table: str = "summary") -> Any:
         """One of the tables that `save` writes as CSV files. It needs pandas.

@@ -3,48 +3,38 @@
 They are apart from `plots`, so that the commands, which only save figures, never import pyplot.
 """
 
-import math
-from collections.abc import Sequence
+import os
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from mabnet_env.core.errors import MabnetError, unknown
-from mabnet_env.display import plots
-from mabnet_env.drawing.pyplot_figures import File, open_figure, save_or_keep_open
+from mabnet_env.core.checks import whole
+from mabnet_env.core.errors import MabnetError
+from mabnet_env.display.plot_options import PlotOptions
+from mabnet_env.display.plots import chosen_plot
+from mabnet_env.drawing import pyplot_figures
 from mabnet_env.results.result_set import ResultSet
 
-_SHOWS = ("mean", "worst")
-_MOST_COLUMNS = 2
 
-
-def plot_scores(results: ResultSet, file: File) -> Figure:
-    """The scores of a suite."""
-    figure = open_figure(file)
-    plots.draw_scores(figure, results)
-    return save_or_keep_open(figure, file)
-
-
-def plot_scenarios(
-    results: ResultSet, scenarios: Sequence[str], show: str, with_theory: bool, file: File
+def show_plot(
+    results: ResultSet,
+    options: PlotOptions,
+    panel: int | None,
+    file: str | os.PathLike[str] | None,
+    axes: Any,
 ) -> Figure:
-    """Regret over the rounds, with a panel for each of these scenarios in which any policy ran."""
-    if show not in _SHOWS:
-        raise unknown("show", show, _SHOWS)
-    selections = [plots.whole_scenario(results, name, show, with_theory) for name in scenarios]
-    selections = [selection for selection in selections if selection.policies]
-    if not selections:
-        raise MabnetError(
-            "there is nothing to plot, since no policy ran; print the results for why"
-        )
-
-    figure = open_figure(file)
-    columns = min(len(selections), _MOST_COLUMNS)
-    rows = math.ceil(len(selections) / columns)
-    panels: list[Any] = [figure]
-    if len(selections) > 1:
-        panels = list(figure.subfigures(rows, columns, squeeze=False).flat)
-    for panel, selection in zip(panels, selections, strict=False):  # A last panel may stay empty.
-        plots.draw_selection(panel, results, selection)
-    figure.set_size_inches(figure.get_size_inches() * (columns, rows))
-    return save_or_keep_open(figure, file)
+    """Draw the plot that the options ask for, or only one of its panels."""
+    options.check(results.header)
+    plot = chosen_plot(results, options)
+    if not plot.panels:
+        if not results.by_pair:
+            cause = "no policy ran; print the results for why"
+        elif options.scenario is not None and options.x in results.header.swept_keys:
+            cause = f"no policy ran in a sweep of {options.x} that has this scenario"
+        else:
+            cause = "no policy ran there; print the results for why"
+        raise MabnetError(f"there is nothing to plot, since {cause}")
+    if panel is not None:
+        index = whole("panel", panel, 0, len(plot.panels) - 1)
+        plot = plot._replace(panels=[plot.panels[index]])
+    return pyplot_figures.draw(plot, file, axes)

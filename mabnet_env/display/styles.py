@@ -76,7 +76,7 @@ _OWN_STYLES = (
 # What a variant of a style may have, in the order of preference.
 _VARIANT_DASHES = (SOLID, DASHED, DASH_DOT, SHORT_DASHES, LONG_DASHES, DASH_DOT_DOT)
 _VARIANT_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*", "d")
-_LIGHTNESS_SHIFTS = (0.17, -0.15, 0.28, -0.24, 0.08, -0.07)
+_LIGHTNESS_SHIFTS = (0.17, -0.15, 0.25, -0.24, 0.08, -0.07)
 
 
 def styles(policies: Mapping[str, PolicyConfiguration]) -> dict[str, Style]:

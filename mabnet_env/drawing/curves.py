@@ -1,61 +1,96 @@
-"""Draws regret curves, each in a band, from plain arrays."""
+"""Draws curves over the rounds, each in a band, from plain arrays."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.lines import Line2D
 
-from mabnet_env.drawing import canvas
-from mabnet_env.drawing.canvas import LegendEntry
+from mabnet_env.drawing import canvas, scales
+from mabnet_env.drawing.arrangement import AxisLabel, PanelDrawing
+from mabnet_env.drawing.lettering import LegendEntry, plain
 
-LOG_FROM = 40  # The ratio of largest to smallest regret beyond which a linear axis hides some.
-
-BandedCurve = tuple[np.ndarray, np.ndarray, np.ndarray]  # A curve, and its band's low and high end.
+_MARKER_SPACING = 0.2  # As a share of the axes' diagonal.
 
 
-def draw_regret_curves(
-    panel: Any, title: str, rounds: np.ndarray, curves: Mapping[str, BandedCurve]
-) -> None:
-    """Fill a figure with curves by their labels, each in the band of its 95% interval."""
-    axes = canvas.titled_axes(panel, title)
-    legend = []
-    for index, (label, curve) in enumerate(curves.items()):
-        line = draw_curve(axes, rounds, curve, canvas.nth_style(index))
-        legend.append(LegendEntry(line, label))
-    axes.set(xlabel="round", ylabel="regret (band: 95% interval)")
-    axes.margins(x=0)
-    finish_axes(axes, legend)
+class Curve(NamedTuple):
+    """One line over the rounds.
 
-
-def draw_curve(
-    axes: Any,
-    rounds: np.ndarray,
-    curve: BandedCurve,
-    style: Mapping[str, Any],
-    with_band: bool = True,
-) -> Line2D:
-    """Draw one curve, and return its line for the legend."""
-    middle, low, high = curve
-    if with_band:
-        axes.fill_between(rounds, low, high, color=style["color"], alpha=0.16, linewidth=0)
-    line: Line2D = axes.plot(rounds, middle, **style)[0]
-    return line
-
-
-def finish_axes(axes: Any, legend: Sequence[LegendEntry], heights: Sequence[float] = ()) -> None:
-    """Choose the scale of the regret axis, and add the grid and the legend.
-
-    Args:
-        heights: Values that must all be readable. If they lie far apart, the scale is logarithmic.
+    Attributes:
+        heights: (checkpoints,) the first of which is at round 0.
+        style: Arguments for matplotlib's `plot`, with at least a colour and a marker.
+        band: The low and the high end of its band, if it has one.
     """
-    lowest = min(heights, default=0)
-    highest = max(heights, default=0)
-    if lowest > 0 and highest > LOG_FROM * lowest:
-        axes.set_yscale("log")
-        axes.set_ylim(lowest / 3, highest * 1.5)
-        canvas.use_plain_ticks(axes.yaxis)
+
+    label: str
+    heights: np.ndarray
+    style: Mapping[str, Any]
+    band: tuple[np.ndarray, np.ndarray] | None = None
+
+
+def curves_panel(
+    rounds: np.ndarray,
+    curves: Sequence[Curve],
+    *,
+    title: str,
+    caption: str = "",
+    y_label: AxisLabel,
+    logx: bool | None,
+    logy: bool | None,
+) -> PanelDrawing:
+    """A panel of curves. With `logy` None, it is logarithmic if their ends lie far apart."""
+    # A log axis has no place for round 0, so its label says where it begins.
+    x_label = AxisLabel(f"round (from {rounds[1]:,})" if logx else "round")
+    draw = partial(_draw_curves, rounds=rounds, curves=curves, logx=logx, logy=logy)
+    return PanelDrawing(draw, title, caption, x_label, y_label)
+
+
+def _draw_curves(
+    axes: Any, rounds: np.ndarray, curves: Sequence[Curve], logx: bool | None, logy: bool | None
+) -> list[LegendEntry]:
+    ends = [curve.heights[-1] for curve in curves]
+    ends_lie_far_apart = min(ends) > 0 and scales.lie_far_apart(ends)
+    is_log_x = scales.wants_log(axes.xaxis, logx, by_default=False)
+    is_log_y = scales.wants_log(axes.yaxis, logy, by_default=ends_lie_far_apart)
+    is_alone = not any(each.has_data() for each in axes.get_shared_y_axes().get_siblings(axes))
+
+    shown = slice(1, None) if is_log_x else slice(None)
+    entries = []
+    for index, curve in enumerate(curves):
+        # Each curve's markers begin elsewhere, so that those of close curves do not coincide.
+        first_marker = _MARKER_SPACING * (index + 1) / (len(curves) + 1)
+        entries.append(_draw_curve(axes, rounds, curve, shown, first_marker))
+
+    axes.margins(x=0)
+    scales.set_scale(axes.xaxis, rounds[shown], is_log_x)
+
+    # Every curve begins at 0. On a log axis it rises from the lower edge, so that needs no place.
+    heights = np.concatenate([curve.heights[1:] for curve in curves])
+    if is_log_y and logy is None and ends_lie_far_apart:
+        scales.set_scale(axes.yaxis, ends, log=True)
+        if is_alone and axes.get_autoscaley_on():  # The ends are what the reader compares.
+            axes.set_ylim(min(ends) / 3, max(ends) * 1.5, auto=None)
     else:
-        axes.set_ylim(bottom=0)
+        scales.set_scale(axes.yaxis, heights, is_log_y)
+        scales.start_at_zero(axes.yaxis, heights if is_log_y else ends)
     canvas.add_grid(axes)
-    canvas.add_legend(axes, legend)
+    return entries
+
+
+def _draw_curve(
+    axes: Any, rounds: np.ndarray, curve: Curve, shown: slice, first_marker: float
+) -> LegendEntry:
+    if curve.band is not None:
+        low, high = curve.band
+        color = curve.style["color"]
+        axes.fill_between(
+            rounds[shown], low[shown], high[shown], color=color, alpha=0.16, linewidth=0
+        )
+    defaults = {
+        "markevery": (first_marker, _MARKER_SPACING),
+        "markersize": canvas.marker_size(curve.style["marker"], 5),
+        "markeredgewidth": 0,
+    }
+    style = defaults | dict(curve.style)
+    (line,) = axes.plot(rounds[shown], curve.heights[shown], label=plain(curve.label), **style)
+    return LegendEntry(line, curve.label)

@@ -12,6 +12,8 @@ CONFIGURATION = "configuration.json"
 REPORT = "report.html"
 LATEX_TABLE = "table.tex"
 LATEX_TABLE_STAMP = "% mabnet may replace this file. To keep your edits, delete this line."
+SWEEP_FIGURE = "sweep"
+FORMATS_FOR_A_PAPER = ("png", "pdf")
 WAY_OUT = "choose another --out, or pass --overwrite"
 SCORE_TABLES = {MAIN: "scores", FAULTY: "scores-faulty"}
 
@@ -44,8 +46,16 @@ def csv_files(outline: Outline) -> dict[str, str]:
     return {table: f"{table}.csv" for table in tables}
 
 
+def has_sweep_figure(outline: Outline) -> bool:
+    """Whether a job saves a figure against its first swept key.
+
+    An experiment that lists its own figures gets only those, and a suite gets only its scores.
+    """
+    return bool(outline.swept_keys) and not outline.figures and not outline.configuration.scored
+
+
 def plot_names(outline: Outline) -> list[str]:
-    """The plots' names, without a suffix.
+    """The names of the plots other than the sweep's figure, without a suffix.
 
     They are the experiment's own figures, or else its scores, or else each scenario's regret.
     """
@@ -64,7 +74,7 @@ def plot_names(outline: Outline) -> list[str]:
 
 def plot_formats(outline: Outline) -> tuple[str, ...]:
     """An experiment's own figures may go into a paper, so they are saved as PDF too."""
-    return ("png", "pdf") if outline.figures else ("png",)
+    return FORMATS_FOR_A_PAPER if outline.figures else ("png",)
 
 
 def output_files(outline: Outline) -> list[str]:
@@ -73,6 +83,8 @@ def output_files(outline: Outline) -> list[str]:
     `LATEX_TABLE` is not among them, since a job goes on without it if the user has such a file.
     """
     plots = [f"{name}.{kind}" for name in plot_names(outline) for kind in plot_formats(outline)]
+    if has_sweep_figure(outline):
+        plots += [f"{SWEEP_FIGURE}.{kind}" for kind in FORMATS_FOR_A_PAPER]
     return [*csv_files(outline).values(), REPORT, *plots]
 
 

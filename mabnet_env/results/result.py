@@ -3,11 +3,11 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from mabnet_env.core.checks import real, whole
+from mabnet_env.core.checks import flag, real, whole
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.vocabulary import RESULT_ATTRIBUTES, no_attribute
 from mabnet_env.results.estimates import (
@@ -192,25 +192,43 @@ class Result:
             raise MabnetError("a paired difference needs the same scenario, seed, runs and rounds")
         return estimate_difference(self.run_regret, other.run_regret)
 
-    def plot(self, file: str | os.PathLike[str] | None = None) -> "Figure":
+    def plot(
+        self,
+        file: str | os.PathLike[str] | None = None,
+        *,
+        ax: Any = None,
+        logx: bool | None = None,
+        logy: bool | None = None,
+    ) -> "Figure":
         """Draw the mean and the worst agent's regret over the rounds.
 
         Args:
             file: Where to save the plot. Without one it stays open, for a notebook or `plt.show()`.
+            ax: Matplotlib axes to draw into. Nothing else in their figure changes.
+            logx: Whether the axis of rounds is logarithmic. By default it is not.
+            logy: The same for the axis of regret. By default it is if the two curves end far apart.
 
         Returns:
             The matplotlib figure.
         """
-        from mabnet_env.drawing import curves, pyplot_figures  # matplotlib is slow to import.
+        # matplotlib is slow to import.
+        from mabnet_env.drawing import arrangement, canvas, curves, pyplot_figures
 
+        by_label = {"mean over agents": self.mean_curve, "worst agent": self.worst_curve}
+        lines = []
+        for index, (label, regrets) in enumerate(by_label.items()):
+            mean, low, high = estimate_curve(regrets)
+            lines.append(curves.Curve(label, mean, canvas.nth_style(index), band=(low, high)))
         runs, agents = self.final_regret.shape
-        bands = {
-            "mean over agents": estimate_curve(self.mean_curve),
-            "worst agent": estimate_curve(self.worst_curve),
-        }
-        figure = pyplot_figures.open_figure(file)
-        curves.draw_regret_curves(figure, f"{runs:,} runs of {agents:,} agents", self.rounds, bands)
-        return pyplot_figures.save_or_keep_open(figure, file)
+        panel = curves.curves_panel(
+            self.rounds,
+            lines,
+            title=f"{runs:,} runs of {agents:,} agents",
+            y_label=arrangement.AxisLabel("regret", "band: 95% interval"),
+            logx=None if logx is None else flag("logx", logx),
+            logy=None if logy is None else flag("logy", logy),
+        )
+        return pyplot_figures.draw(arrangement.Plot([panel]), file, ax)
 
     def _has_the_instances_of(self, other: "Result") -> bool:
         has_degrees = not (self.is_shipped or other.is_shipped)
