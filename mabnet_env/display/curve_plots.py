@@ -26,7 +26,7 @@ from mabnet_env.statistics.series import Series, select
 from mabnet_env.statistics.standings import ranking
 
 _BOUND_STYLE: dict[str, Any] = {
-    "linewidth": 0.6,
+    "linewidth": 0.8,
     "marker": "x",
     "markersize": 4,
     "markeredgewidth": 1,
@@ -35,17 +35,7 @@ _BOUND_STYLE: dict[str, Any] = {
 _MOST_BANDS = 5  # With more curves than this, only the user's policies get one.
 _INTERVAL = "band: 95% interval"
 _BLUE = canvas.COLORS[0]
-_GREY = canvas.COLORS[7]
-
-
-def whole_scenario(
-    results: ResultSet, scenario: str, show: str = "mean", with_theory: bool | None = None
-) -> FigureSelection:
-    """All of a scenario's policies, from most regret to least, as their curves are stacked."""
-    policies = [standing.policy for standing in reversed(ranking(results, scenario))]
-    return FigureSelection(
-        scenario=scenario, policies=policies, groups={}, show=show, theory=with_theory
-    )
+_GREY = (0.5, 0.5, 0.5, 1.0)
 
 
 def has_content(results: ResultSet, selection: FigureSelection) -> bool:
@@ -60,7 +50,8 @@ def scenario_panels(results: ResultSet, options: PlotOptions) -> list[PanelDrawi
     scenarios = header.scenario_names if options.scenario is None else [options.scenario]
     panels = []
     for scenario in scenarios:
-        stacked = whole_scenario(results, scenario).policies
+        # The legend lists them from most regret to least, as their curves are stacked.
+        stacked = [standing.policy for standing in reversed(ranking(results, scenario))]
         selection = FigureSelection(
             scenario=scenario,
             policies=[policy for policy in stacked if policy in chosen],
@@ -164,8 +155,8 @@ def _bounds(
         return []
     log_rounds = np.log(np.maximum(any_result.rounds, 1))
 
-    def bound(term: float, color: str, label: str) -> Curve:
-        return Curve(label, term * log_rounds, {"color": color, **_BOUND_STYLE})
+    def bound(term: float, label: str, **style: Any) -> Curve:
+        return Curve(label, term * log_rounds, style | _BOUND_STYLE)
 
     bounds = []
     if not selection.groups:  # A policy's bound is for the mean over all its agents.
@@ -174,10 +165,11 @@ def _bounds(
         for series in all_series:
             term = terms[series.policy]
             if term is not None:
-                color = policy_styles[series.policy].color
-                bounds.append(bound(term, color, f"{series.label}: asymptotic bound"))
+                color, dashes, _ = policy_styles[series.policy]
+                label = f"{series.label}: asymptotic bound"
+                bounds.append(bound(term, label, color=color, dashes=dashes))
     lowest_term = theory.lower_bound(any_result.means, header.scenarios[scenario].agents).mean()
-    bounds.append(bound(lowest_term, "black", "asymptotic lower bound (Bernoulli)"))
+    bounds.append(bound(lowest_term, "asymptotic lower bound (Bernoulli)", color="black"))
     return bounds
 
 

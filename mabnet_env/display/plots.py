@@ -10,12 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mabnet_env.core.archive import atomic
-from mabnet_env.display.curve_plots import (
-    has_content,
-    scenario_panels,
-    selection_panel,
-    whole_scenario,  # noqa: F401
-)
+from mabnet_env.display.curve_plots import has_content, scenario_panels, selection_panel
 from mabnet_env.display.measure_plots import measure_panels
 from mabnet_env.display.plot_options import ROUND, PlotOptions, options_for_saving
 from mabnet_env.display.styles import leading_policies, styles
@@ -34,8 +29,6 @@ from mabnet_env.results.outputs import (
 )
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.statistics.scores import YARDSTICK, Score, score_tracks
-
-_RED = canvas.COLORS[3]
 
 
 def chosen_plot(results: ResultSet, options: PlotOptions) -> Plot:
@@ -118,10 +111,10 @@ def _save(plot: Plot, folder: Path, name: str, kinds: Sequence[str]) -> list[Pat
     """Write a plot in each of these formats, unless it is empty."""
     if not plot.panels:
         return []
+    figure = canvas.new_figure()
+    fill_figure(figure, plot)
     written = []
     for kind in kinds:
-        figure = canvas.new_figure()
-        fill_figure(figure, plot)
         path = folder / f"{name}.{kind}"
         with atomic(path) as file:
             file.write(encode(figure, kind))
@@ -148,10 +141,9 @@ def _draw_scores(
 ) -> list[LegendEntry]:
     policy_styles = styles(header.configuration.policies)
     for place, row in enumerate(rows):
-        color, _, marker = policy_styles[row.policy]
-        size = canvas.marker_size(marker, 5.5)
+        color = policy_styles[row.policy].color
         axes.plot([row.score.low, row.score.high], [place, place], color=color)
-        axes.plot(row.score.mean, place, marker, markersize=size, markeredgewidth=0, color=color)
+        axes.plot(row.score.mean, place, "o", markersize=4, color=color)
 
     leading = leading_policies(header)
     axes.set_yticks(range(len(rows)), [plain(row.policy[-40:]) for row in rows], size="small")
@@ -173,7 +165,7 @@ def _draw_learning_curve(axes: Any, curve: Sequence[tuple[int, Estimate]]) -> li
     best = mean.argmin()
     (line,) = axes.plot(millions, mean, marker="o", markersize=3)
     axes.fill_between(millions, np.maximum(low, mean[best] / 2), high, alpha=0.18, linewidth=0)
-    (star,) = axes.plot(millions[best], mean[best], "*", markersize=13, color=_RED)
+    (star,) = axes.plot(millions[best], mean[best], "*", markersize=13, color="tab:red")
 
     has_real_progress = bool(np.ptp(mean) > 2)
     scales.set_scale(axes.yaxis, mean, log=has_real_progress)

@@ -47,11 +47,11 @@ _BUILT_IN = {
     "push-klucb": Style("#4f8ff0", LONG_DASHES, "v"),
     "klucb": Style("#1f5fbf", DOTTED, "P"),
     "dec-ucb1": Style("#e07800", SOLID, "s"),
-    "dec-ucb-2021": Style("#c9a000", DASH_DOT_DOT, "<"),
+    "dec-ucb-2021": Style("#c9a000", DASH_DOT_DOT, "v"),
     "target-ucb": Style("#b34d00", SHORT_DASHES, "d"),
     "ucb1": Style("#e07800", DOTTED, ">"),
     "coop-ucb2": Style("#008b99", DASHED, "s"),
-    "dducb": Style("#005a66", SHORT_DASHES, "<"),
+    "dducb": Style("#d8123c", DASH_DOT_DOT, "<"),
     "ucb-network": Style("#35b3d1", SHORT_DASHES, "P"),
     "relay-ucb": Style("#35b3d1", DASH_DOT_DOT, "*"),
     "resilient-ucb": Style("#b5835a", LONG_DASHES, "P"),
@@ -69,8 +69,8 @@ _OWN_STYLES = (
     Style("#ff8a70", DASHED, "X"),
     Style("#00215e", DASH_DOT_DOT, ">"),
     Style("#ee5fc0", DASH_DOT, "^"),
-    Style("#5b5b00", DASHED, "<"),
-    Style("#d8123c", DASH_DOT_DOT, "s"),
+    Style("#5b5b00", DASHED, "v"),
+    Style("#005a66", SHORT_DASHES, "<"),
 )
 
 # What a variant of a style may have, in the order of preference.
@@ -155,5 +155,6 @@ def _lightened(color: str, shift: float) -> str:
     red, green, blue = bytes.fromhex(color.removeprefix("#"))
     hue, lightness, saturation = colorsys.rgb_to_hls(red / 255, green / 255, blue / 255)
     lightness = min(max(lightness + shift, 0.1), 0.75)
+    saturation = min(saturation, 0.75)  # A light and pure colour glares, and is faint on white.
     channels = colorsys.hls_to_rgb(hue, lightness, saturation)
     return "#" + bytes(round(255 * channel) for channel in channels).hex()

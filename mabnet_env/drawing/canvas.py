@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-from matplotlib import colormaps, rc_context
+from matplotlib import rc_context
 from matplotlib.collections import FillBetweenPolyCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
 PAGE: dict[str, Any] = {"figsize": (6.4, 4.0), "layout": "constrained"}
-COLORS = colormaps["tab10"](np.arange(10))
+# From the palette of Okabe and Ito, which colour-blind readers can tell apart.
+COLORS = to_rgba_array(
+    ["#0072b2", "#e69f00", "#000000", "#56b4e9", "#d55e00", "#cc79a7", "#009e73"]
+)
 GRID_COLOR = "0.92"
 _LINE_STYLES = ("-", "--", "-.", ":")
 _MARKERS = "os^DvPX"

@@ -54,8 +54,12 @@ def wrapped(text: str, width: int) -> str:
     for clause in _clauses(text):
         if lines and len(lines[-1]) + 1 + len(clause) <= width:
             lines[-1] += f" {clause}"
-        else:
-            lines += textwrap.wrap(clause, width, break_on_hyphens=False)
+        elif len(clause) <= width:
+            lines.append(clause)
+        else:  # It will be split anyway, so it may begin on the current line.
+            current_line = lines.pop() if lines else ""
+            joined = f"{current_line} {clause}".lstrip()
+            lines += textwrap.wrap(joined, width, break_on_hyphens=False)
     return "\n".join(lines)
 
 
