@@ -1,0 +1,14 @@
+"""Redraws column.png, by running the examples of figures.md in a temporary folder."""
+
+import contextlib
+import re
+import tempfile
+from pathlib import Path
+
+HERE = Path(__file__).parent.resolve()
+page = (HERE.parent / "figures.md").read_text("utf-8")
+names = {"__name__": "__main__"}
+with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(example, names)
+names["figure"].savefig(HERE / "column.png", dpi=150)
