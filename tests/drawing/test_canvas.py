@@ -1,11 +1,11 @@
 """The files that a figure is saved to."""
 
+import re
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from matplotlib import rcParams
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
@@ -18,25 +18,27 @@ def result():
     return evaluate("random", graph="path(n=2)", max_cycles=5, runs=3)
 
 
-@pytest.mark.parametrize(("kind", "type_3"), [("pdf", b"/Type3"), ("eps", b"/FontType 3")])
-def test_no_file_has_a_type_3_font(kind, type_3, result, folder):
-    result.plot(f"ours.{kind}").savefig(f"by hand.{kind}")
+def test_no_pdf_of_ours_has_a_type_3_font(result, folder):
+    result.plot("ours.pdf").savefig("by hand.pdf")
     users_axes = Figure().subplots()
-    result.plot(f"in their axes.{kind}", ax=users_axes)
+    result.plot("in their axes.pdf", ax=users_axes)
     for file in Path().iterdir():
-        assert type_3 not in file.read_bytes(), file
+        assert b"/Type3" not in file.read_bytes(), file
 
-    assert rcParams["pdf.fonttype"] == rcParams["ps.fonttype"] == 3
-    users_axes.figure.savefig(f"theirs.{kind}")
-    assert type_3 in Path(f"theirs.{kind}").read_bytes()
+    users_axes.figure.savefig("theirs.pdf")  # Their own settings are as they were.
+    assert b"/Type3" in Path("theirs.pdf").read_bytes()
 
 
-def test_bands_are_pale_in_postscript_and_transparent_again_afterwards(result, folder):
+def test_postscript_has_truetype_fonts_and_pale_bands(result, folder):
     figure = result.plot("plot.eps")
-    red, green, blue, opacity = figure.axes[0].collections[0].get_facecolor()[0]
+    content = Path("plot.eps").read_text("latin-1")
+    assert set(re.findall(r"/FontType (\d+)", content)) == {"42"}
+
+    *color, opacity = figure.axes[0].collections[0].get_facecolor()[0]
     assert opacity < 0.5
-    pale = 1 - opacity * (1 - np.array([red, green, blue]))
-    assert "{:.3f} {:.3f} {:.3f} setrgbcolor".format(*pale) in Path("plot.eps").read_text("latin-1")
+    pale = 1 - opacity * (1 - np.array(color))
+    colors = np.array(re.findall(r"(\S+) (\S+) (\S+) setrgbcolor", content), float)
+    assert np.isclose(colors, pale, atol=0.001).all(axis=1).any()
 
 
 @pytest.mark.slow
