@@ -42,7 +42,7 @@ def test_a_policy_that_crashed_is_not_skipped(judged, mabnet):
     assert "untested: mine failed" in printed
     assert "holds" not in printed
     mabnet("report", "out")
-    assert "untested<br>" in Path("out/report.html").read_text("utf-8")
+    assert ">untested</span>" in Path("out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
