@@ -18,11 +18,12 @@ from mabnet_env.drawing.reward_axis import reward_axis
 from mabnet_env.engine.snapshot import Snapshot, spread
 
 MAKER = "mabnet watch"  # In every page and GIF, so that the command knows what it may replace.
+_SCRIPTS = ["replay/shared.js", "replay/graph.js", "replay/arms.js", "replay/timeline.js"]
 _MOST_ARMS_IN_KEY = 10
 _GIF_FRAMES = 60
 _FRAME_MILLISECONDS = 200
 _LAST_FRAME_MILLISECONDS = 2000
-_LINK_CODES = {"link up": "0", "link down": "1", "message lost": "2"}  # As replay.js knows them.
+_LINK_CODES = {"link up": "0", "link down": "1", "message lost": "2"}  # As graph.js knows them.
 
 
 def as_page(
@@ -62,7 +63,8 @@ def as_page(
     }
     return pages.render(
         pages.templates(),
-        "replay",
+        "replay/replay",
+        scripts=_SCRIPTS,
         policy=policy,
         description=description,
         index_is_random=index_is_random,
