@@ -44,7 +44,8 @@ def test_sweeps_and_pairs_that_cannot_run(saving, mabnet):
     Path("e.toml").write_bytes(SAVINGS[saving](EXPERIMENT))
     code, out, _ = mabnet("run", "e.toml", "--out", "out")
     assert code == 0
-    assert "dec-thompson cannot run: protocol 'totals' needs an undirected graph" in out
+    reason = "cannot run at graph = cycle(n=3, directed=True): protocol 'totals' needs an undirected"
+    assert f"dec-thompson {reason}" in " ".join(out.split())
     saved = load_results("out")
     assert (saved.header["name"], len(saved)) == ("Café", 9)
     expected = evaluate("dec-ucb1(beta=0.5, delay=2)", graph="cycle(n=3)", runs=2, max_cycles=10)
