@@ -97,6 +97,23 @@ def test_own_policy(example):
 
 
 @pytest.mark.slow
+def test_figure_for_a_paper(example):
+    regrets = [mean for mean, _ in example("figure_for_a_paper.py")]
+    together = regrets[0::3]
+    alone = regrets[2::3]
+    assert together == sorted(together, reverse=True)
+    assert max(alone) - min(alone) < 1
+    assert Path("regret.pdf").read_bytes().startswith(b"%PDF")
+    assert f"{together[0]:.2f}" in Path("regret.tex").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_tune_and_report(example):
+    (tuned, _), (reported, margin), *_ = example("tune_and_report.py")
+    assert 0 < abs(reported - tuned) < 3 * margin
+
+
+@pytest.mark.slow
 def test_rank_and_stress(example):
     (own, _), (rival, _), *_ = example("rank_and_stress.py")
     assert rival < own

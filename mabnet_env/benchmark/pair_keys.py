@@ -42,8 +42,8 @@ def _only_one_with(
     if not matches:
         example = next(values for values in values_of.values() if values)
         raise UnknownKey(f"no {kind} has the values {show(wanted)}; the first has {example}")
-    example = values_of[matches[0]] or matches[0]
-    raise UnknownKey(f"more than one {kind} fits {show(wanted)}; choose one, as in {example!r}")
+    choice = values_of[matches[0]] or matches[0]
+    raise UnknownKey(f"more than one {kind} fits {show(wanted)}; choose one, as in {choice!r}")
 
 
 def why_missing(key: object, header: Header) -> str:

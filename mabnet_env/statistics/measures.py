@@ -28,6 +28,13 @@ class Measure(NamedTuple):
     is_share: bool = False
 
 
+class _Percentile(Interval):
+    """A percentile of regret. On Gaussian arms it may be tiny, and still keeps three digits."""
+
+    def __str__(self) -> str:
+        return format(self, ".3g") if 0 < self.mean < 1 else super().__str__()
+
+
 def _behind_best(standing: Standing) -> Estimate:
     if standing.behind is None:
         return Estimate(0.0, 0.0, 0.0)
@@ -48,8 +55,8 @@ def _tail_regret(standing: Standing) -> Interval:
     surely_below = regrets[chance_above <= 0.025]
     surely_above = regrets[chance_above >= 0.975]
     if not len(surely_above):
-        return Interval(percentile, math.nan, math.nan)
-    return Interval(percentile, float(surely_below[-1]), float(surely_above[0]))
+        return _Percentile(percentile, math.nan, math.nan)
+    return _Percentile(percentile, float(surely_below[-1]), float(surely_above[0]))
 
 
 # They go by the names of their columns in the summary table.

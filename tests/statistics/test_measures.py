@@ -33,5 +33,9 @@ def test_the_interval_of_the_percentile_is_scipys(runs):
     assert tail_of(regrets)[1:] == (expected.low, expected.high)
 
 
+def test_a_tiny_percentile_keeps_its_digits():
+    assert str(tail_of(np.full(3, 0.000123))) == "0.000123"
+
+
 def test_few_runs_give_the_percentile_no_interval():
     assert math.isnan(tail_of(np.arange(71.0)).high)
