@@ -10,6 +10,8 @@ from mabnet_env.cli.file_flags import has_schedule_file
 from mabnet_env.cli.guesses import advice_on_number, flag_for
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.user_code import names_user_code, with_absolute_path
+from mabnet_env.display.outcomes import in_a_list
+from mabnet_env.display.plot_options import options_for_saving
 from mabnet_env.display.tables import rankings_and_claims
 from mabnet_env.display.terminal import say, say_all
 from mabnet_env.experiments.experiment import Experiment
@@ -23,8 +25,10 @@ from mabnet_env.experiments.experiment_file import (
 )
 from mabnet_env.experiments.sweeps import refuse_if_also_set
 from mabnet_env.problem.arms import is_list_of_means
+from mabnet_env.results.header import Outline
 from mabnet_env.results.outputs import REPORT
 from mabnet_env.results.result_set import ResultSet
+from mabnet_env.statistics.measures import MEASURES
 from mabnet_env.workers.pool import Workers
 
 HELP = "compare policies on the same instances"
@@ -47,9 +51,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     jobs.add_job_flags(parser, runs=str(_DEFAULT_RUNS), workers="1")
     add("--quick", action="store_true", help=f"a first look, on {QUICK_RUNS} runs of each scenario")
     add("--replay", action="store_true", help="play a suite's built-in policies too")
-    add("--theory", action="store_true", help="add the asymptotic bounds to the plot")
-    sweep_flags.add_flags(parser)
+    sweep_flags.add_flag(parser)
+    _add_plot_flags(parser)
     scenario_flags.add_flags(parser)
+
+
+def _add_plot_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the plot").add_argument
+    add("--x", metavar="KEY", help="a swept key or a measure (default: the first key, or round)")
+    add("--y", metavar="MEASURE", help=f"one of {', '.join(MEASURES)} (default: the first)")
+    for axis in ("x", "y"):
+        add(
+            f"--log{axis}",
+            action=argparse.BooleanOptionalAction,
+            help=f"a log scale on the {axis} axis (default: if the values lie far apart)",
+        )
+    add("--theory", action="store_true", help="add the asymptotic bounds")
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -59,9 +76,11 @@ def execute(arguments: argparse.Namespace) -> int:
             experiment = _experiment_from_flags(arguments, workers)
         else:
             experiment = _experiment_from_file(arguments, workers)
+    axes = {name: getattr(arguments, name) for name in ("x", "y", "logx", "logy")}
+    options_for_saving(Outline.from_json(experiment.outline), **axes)  # It refuses bad ones now.
     with jobs.carried_out(experiment, arguments, workers) as (results, folder):
         say_all(["", *rankings_and_claims(results)])
-        _save_plots(results, folder, arguments.theory)
+        _save_plots(results, folder, arguments.theory, axes)
         if results.header.configuration.scored:
             _save_report(results, folder)
     say(f"Results and CSV files: {folder}")
@@ -127,14 +146,16 @@ def _read_named_experiment(name: str) -> tuple[Path, dict[str, Any]]:
         raise MabnetError(f"{show(name)} is not an experiment file; {advice}") from None
 
 
-def _save_plots(results: ResultSet, folder: Path, with_theory: bool) -> None:
+def _save_plots(results: ResultSet, folder: Path, with_theory: bool, axes: dict[str, Any]) -> None:
     from mabnet_env.display.plots import save_plots  # matplotlib is slow to import.
 
-    plots = save_plots(results, folder, with_theory)
-    if len(plots) == 1:
-        say(f"Plot: {plots[0]}")
-    elif plots:
-        say(f"Plot: {plots[0]} and {len(plots) - 1} more")
+    plots = save_plots(results, folder, with_theory, **axes)
+    if not plots:
+        return
+    first = [str(path) for path in plots if path.stem == plots[0].stem]  # As a PNG and as a PDF.
+    others = len(plots) - len(first)
+    named = [*first, f"{others} more"] if others else first
+    say(f"Plot: {in_a_list(named)}")
 
 
 def _save_report(results: ResultSet, folder: Path) -> None:

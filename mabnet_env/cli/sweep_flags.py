@@ -16,9 +16,8 @@ from mabnet_env.problem.schedules import NAMED
 _MARKS = re.compile(r"""'[^']*'|"[^"]*"|[][(),]""")
 
 
-def add_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("sweeps")
-    group.add_argument(
+def add_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "--sweep",
         action="append",
         default=[],

@@ -112,4 +112,6 @@ def _short(value: Any) -> str:
         return text
     sd = re.search(r"\],\s*sd\s*=[^,]{1,30}$", text)
     ending = f"...{sd[0]}" if sd else "..."
-    return text[: _LONGEST_VALUE - len(ending)] + ending
+    start = text[: _LONGEST_VALUE - len(ending)]
+    whole_items, comma, _cut_item = start.rpartition(", ")
+    return (whole_items + comma if comma else start) + ending

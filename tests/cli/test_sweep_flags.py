@@ -8,6 +8,8 @@ import pytest
 from mabnet_env import compare, load_results
 from mabnet_env.cli.sweep_flags import given_sweep
 
+OTHER_AXES = ("--y", "numbers_sent", "--logx", "--logy")
+
 
 @pytest.mark.parametrize(
     ("text", "sweep"),
@@ -39,6 +41,13 @@ def test_the_command_plays_what_compare_plays(mabnet):
     assert code == 0
     assert str(expected) in out
     assert load_results("out").to_pandas().equals(expected.to_pandas())
+    assert f"Plot: {Path('out/sweep.png')}, {Path('out/sweep.pdf')} and 2 more" in out
+    expected.plot("by_hand.png", x="graph.n")
+    assert Path("out/sweep.png").read_bytes() == Path("by_hand.png").read_bytes()
+
+    assert mabnet("run", "--sweep", "graph.n=3,5", *flags.split(), *OTHER_AXES)[0] == 0
+    expected.plot("by_hand.png", x="graph.n", y="numbers_sent", logx=True, logy=True)
+    assert Path("out/sweep.png").read_bytes() == Path("by_hand.png").read_bytes()
 
 
 def test_a_flag_adds_a_sweep_to_an_experiment_in_another_folder(mabnet):
@@ -64,6 +73,8 @@ def test_a_flag_adds_a_sweep_to_an_experiment_in_another_folder(mabnet):
         ("--sweep latency=1,2 --latency 3", "latency is swept, and is also given one value"),
         ("--sweep graph.n=4,8 --graph path.csv", "graph is read from the file path.csv"),
         ("paper --sweep graph=cycle,star", "sets its own graphs and arms, so sweep them there"),
+        ("--sweep graph.n=4,8 --x latency", "unknown x 'latency'"),
+        ("--sweep graph.n=4,8 --y regret", "unknown y 'regret'"),
         ("--agents 4,8,16", "so write --sweep graph.n=4,8,16"),
         ("--graph.n 4,8,16", "write --sweep graph.n=4,8,16"),
     ],

@@ -44,7 +44,9 @@ def test_sweeps_and_pairs_that_cannot_run(saving, mabnet):
     Path("e.toml").write_bytes(SAVINGS[saving](EXPERIMENT))
     code, out, _ = mabnet("run", "e.toml", "--out", "out")
     assert code == 0
-    reason = "cannot run at graph = cycle(n=3, directed=True): protocol 'totals' needs an undirected"
+    reason = (
+        "cannot run at graph = cycle(n=3, directed=True): protocol 'totals' needs an undirected"
+    )
     assert f"dec-thompson {reason}" in " ".join(out.split())
     saved = load_results("out")
     assert (saved.header["name"], len(saved)) == ("Café", 9)
