@@ -32,7 +32,7 @@ from mabnet_env.statistics.standings import ranking, yes_or_no
 
 _SCRIPTS = ("elements.js", "sorting.js", "axes.js", "frame.js", "series.js", "labels.js")
 _PIXELS_PER_DASH_UNIT = 1.6
-_MARKER_SIZE = 8  # In pixels.
+_MARKER_SIZE = 9  # In pixels.
 _MARKER_SCALES = {"s": 0.85, "D": 0.85, "d": 1.1, "*": 1.4}  # So that all look equally large.
 
 
@@ -66,6 +66,7 @@ def _as_page(results: ResultSet) -> str:
         title=title(header),
         looks=_looks(header),
         rankings=rankings,
+        regret_width=report_tables.regret_width(results),
         numbers={name: number for number, name in enumerate(rankings, 1)},
         sweeps=[scenario_sweep_section(results, sweep) for sweep in header.scenario_sweeps],
         policy_sweeps=policy_sweep_sections(results),

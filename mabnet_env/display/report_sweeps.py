@@ -18,6 +18,8 @@ def scenario_sweep_section(results: ResultSet, sweep: Sweep) -> Section:
     header = results.header
     key = sweep.keys[0]
     own_panels = [panel for panel in panels(results, key) if panel.scenarios[0] in sweep.points]
+    failed = [pair for pair in header.pairs if pair.has_failed and pair.scenario in sweep.points]
+    leading = leading_policies(header)  # Their failures are in their own sections.
     conditions = captions.shared_conditions(header, list(sweep.points))
     policies = [
         policy
@@ -31,9 +33,7 @@ def scenario_sweep_section(results: ResultSet, sweep: Sweep) -> Section:
         "policies": policies,
         "conditions": f"In every scenario: {conditions}." if conditions else "",
         "outcome": sweep_outcome(results, sweep),
-        "failed": [
-            pair for pair in header.pairs if pair.has_failed and pair.scenario in sweep.points
-        ],
+        "failed": [pair for pair in failed if pair.policy not in leading],
         "figure": _figure(results, key, own_panels),
     }
 

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+from mabnet_env.results.result_set import ResultSet
+
 _DARKEST_HEAT = 5
 
 # Widths are in characters.
@@ -21,7 +23,13 @@ def heat(ratio: float) -> int:
 
 def pieces(name: str) -> list[str]:
     """A name in the pieces between which it may wrap, such as "mine.py:" and "optimist"."""
-    return re.split(r"(?<=[/\\:(_])(?=\w)", name)
+    return re.split(r"(?<=[/\\:_])(?=\w)|(?<=\w)(?=\()", name)
+
+
+def regret_width(results: ResultSet) -> int:
+    """The width of a cell that holds any of the mean regrets, in bold and with a caution's sign."""
+    texts = [str(result.mean_regret) for result in results.by_pair.values()]
+    return 3 + max((len(text) for text in texts), default=0)
 
 
 def column_groups(headings: Sequence[str], cell_width: int, reserved: int = 24) -> list[list[int]]:

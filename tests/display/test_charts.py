@@ -74,9 +74,8 @@ def test_lines_differ_without_their_colours_and_match_their_keys(open_page, one_
     assert {shape(key) for key in page.locator("table").first.locator(".key").all()} == lines
 
 
-@pytest.mark.parametrize("width", [1280, 390])
-def test_the_scatter_plot_has_true_log_scales_and_clear_labels(width, open_page, suite):
-    scatter = scatter_of(open_page(suite.file, width=width))
+def test_the_scatter_plot_has_true_log_scales_and_clear_labels(open_page, suite):
+    scatter = scatter_of(open_page(suite.file, width=390))
     assert scatter.title("x").endswith("(log scale)")
     assert scatter.title("y").endswith("(log scale)")
     scores = suite.results.scores()

@@ -16,5 +16,5 @@ def test_a_heading_counts_by_its_longest_word():
     assert len(column_groups(["onetwothree"] * 12, cell_width=5)) == 2
 
 
-def test_a_name_wraps_after_its_separators():
-    assert pieces("work/mine.py:f(beta=0.1)") == ["work/", "mine.py:", "f(", "beta=0.1)"]
+def test_a_name_wraps_at_its_separators():
+    assert pieces("work/mine.py:f(beta=0.1)") == ["work/", "mine.py:", "f", "(beta=0.1)"]
