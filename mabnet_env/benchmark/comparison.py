@@ -157,9 +157,10 @@ class Comparison(Mapping[tuple[str, str], Result]):
             logy=logy,
             policies=policies,
             scenario=scenario,
+            panel=panel,
             theory=theory,
         )
-        return show_plot(as_result_set(self), options, panel, file, ax)
+        return show_plot(as_result_set(self), options, file, ax)
 
     def to_pandas(self, table: str = "summary") -> Any:
         """One of the tables that `save` writes as CSV files. It needs pandas.

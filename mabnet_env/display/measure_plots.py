@@ -44,6 +44,7 @@ def measure_panels(results: ResultSet, options: PlotOptions) -> list[PanelDrawin
     is_against_a_measure = options.x in MEASURES
     found = _scenario_panels(results) if is_against_a_measure else panels(results, options.x)
     found = _chosen(found, options.chosen_policies(header), options.scenario)
+    found = options.chosen_panels(found)
     if not found:
         return []
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
-from mabnet_env.core.checks import flag
-from mabnet_env.core.errors import MabnetError, show, unknown
+from mabnet_env.core.checks import flag, whole
+from mabnet_env.core.errors import MabnetError, show, unknown, warn
 from mabnet_env.results.header import Outline
 from mabnet_env.results.outputs import has_sweep_figure
 from mabnet_env.results.sweeps import values_by_name
@@ -15,6 +16,8 @@ MEAN_REGRET = "mean_regret"
 WORST_REGRET = "worst_regret"
 TRAFFIC_MEASURES = ("messages_sent", "numbers_sent")
 _CURVE_MEASURES = (MEAN_REGRET, WORST_REGRET, *TRAFFIC_MEASURES)
+
+AnyPanel = TypeVar("AnyPanel")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +30,7 @@ class PlotOptions:
     logy: bool | None = None
     policies: Sequence[str] | None = None
     scenario: str | None = None
+    panel: int | None = None
     theory: bool = False
 
     def check(self, outline: Outline) -> None:
@@ -64,6 +68,12 @@ class PlotOptions:
                 raise unknown("policy", name, members)
         return [policy for name in names for policy in members[name]]
 
+    def chosen_panels(self, panels: list[AnyPanel]) -> list[AnyPanel]:
+        """All of a plot's panels, or only the one that `panel` picks."""
+        if self.panel is None or not panels:
+            return panels
+        return [panels[whole("panel", self.panel, 0, len(panels) - 1)]]
+
     def _check_x(self, outline: Outline) -> None:
         choices = [*outline.swept_keys, ROUND, *MEASURES]
         if self.x not in choices:
@@ -88,7 +98,9 @@ class PlotOptions:
             )
 
     def _check_scores(self) -> None:
-        if self.y != MEAN_REGRET or self.logy:
+        if self.y == WORST_REGRET:  # Releases have drawn the scores for show="worst".
+            warn("a suite's scores are of mean regret; name a scenario to see its worst agent")
+        if self.y in TRAFFIC_MEASURES or self.logy:
             raise MabnetError(
                 "a suite's plot has its policies on the y axis, so it takes neither y nor logy; "
                 "results.plot(scenario=...) draws one scenario's curves"

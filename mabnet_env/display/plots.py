@@ -34,9 +34,9 @@ from mabnet_env.statistics.scores import YARDSTICK, Score, score_tracks
 def chosen_plot(results: ResultSet, options: PlotOptions) -> Plot:
     """The plot that checked options ask for. It has no panels if no chosen policy ran."""
     if options.shows_scores(results.header):
-        return Plot([_scores_panel(results, options)])
+        return Plot(options.chosen_panels([_scores_panel(results, options)]))
     if options.x == ROUND:
-        return Plot(scenario_panels(results, options))
+        return Plot(options.chosen_panels(scenario_panels(results, options)))
     return Plot(measure_panels(results, options), is_joint=True)
 
 

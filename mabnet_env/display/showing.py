@@ -8,7 +8,6 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.display.plot_options import PlotOptions
 from mabnet_env.display.plots import chosen_plot
@@ -19,11 +18,10 @@ from mabnet_env.results.result_set import ResultSet
 def show_plot(
     results: ResultSet,
     options: PlotOptions,
-    panel: int | None,
     file: str | os.PathLike[str] | None,
     axes: Any,
 ) -> Figure:
-    """Draw the plot that the options ask for, or only one of its panels."""
+    """Draw the plot that the options ask for."""
     options.check(results.header)
     plot = chosen_plot(results, options)
     if not plot.panels:
@@ -34,7 +32,4 @@ def show_plot(
         else:
             cause = "no policy ran there; print the results for why"
         raise MabnetError(f"there is nothing to plot, since {cause}")
-    if panel is not None:
-        index = whole("panel", panel, 0, len(plot.panels) - 1)
-        plot = plot._replace(panels=[plot.panels[index]])
     return pyplot_figures.draw(plot, file, axes)

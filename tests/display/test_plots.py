@@ -60,3 +60,5 @@ def test_scores_go_into_a_users_axes(mabnet):
     assert list(axes.lines[0].get_xdata()) == list(results.scores()["random"][1:])
     with pytest.raises(MabnetError, match="policies on the y axis"):
         results.plot(logy=True)
+    with pytest.warns(MabnetWarning, match="scores are of mean regret"):
+        results.plot("scores.png", show="worst")
