@@ -9,11 +9,20 @@ from mabnet_env.core.digits import in_digits
 from mabnet_env.engine.settings import SETTINGS
 from mabnet_env.results.header import Header
 from mabnet_env.results.result import Result, gaussian_sd
-from mabnet_env.results.sweeps import values_by_name
+from mabnet_env.results.sweeps import POLICY_PREFIX, values_by_name
 
 NO_THEORY = "the theorems need rewards in [0, 1], and these arms are Gaussian"
 
 _LONGEST_VALUE = 90
+_KEYS_IN_WORDS = {
+    "graph.n": "number of agents",
+    "arms.n": "number of arms",
+    "max_cycles": "rounds in a run",
+    "latency": "latency in rounds",
+    "message_loss": "chance that a message is lost",
+    "link_failure": "chance that a link is down",
+    "faulty": "faulty agents",
+}
 
 
 def size(header: Header, scenario: str) -> str:
@@ -52,6 +61,11 @@ def conditions_in_a_line(header: Header, scenario: str) -> str:
 def conditions_in_sentences(header: Header, scenario: str) -> str:
     sentences = [f"{text[0].upper()}{text[1:]}." for text in conditions(header, scenario)]
     return " ".join(sentences)
+
+
+def key_in_words(key: str) -> str:
+    """What an axis calls a swept key. A policy's argument goes by its own name."""
+    return _KEYS_IN_WORDS.get(key, key.removeprefix(POLICY_PREFIX))
 
 
 def regret(value: float, result: Result) -> str:

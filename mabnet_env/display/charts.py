@@ -21,6 +21,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from mabnet_env.display.captions import key_in_words
 from mabnet_env.drawing import scales
 from mabnet_env.results.estimates import Estimate, estimate_curve
 from mabnet_env.results.result import has_traffic_curves
@@ -104,7 +105,7 @@ def by_degree(played: Sequence[Standing]) -> Chart | None:
 def against_a_key(key: str, panels: Sequence[Panel], measure: str) -> Chart:
     """One of the `MEASURES` against a swept key."""
     values = [value for panel in panels for value in panel.values]
-    x = _axis(key, _swept_scale(values))
+    x = _axis(key_in_words(key), _swept_scale(values))
     if x["scale"] == "names":
         x["names"] = list(dict.fromkeys(value_as_text(value) for value in values))
 

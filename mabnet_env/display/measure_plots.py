@@ -54,7 +54,7 @@ def measure_panels(results: ResultSet, options: PlotOptions) -> list[PanelDrawin
         all_x = _known_values(found, options.x)
     else:
         draw = _draw_against_a_key
-        x_label = AxisLabel(options.x)
+        x_label = AxisLabel(captions.key_in_words(options.x))
         all_x = [value for panel in found for value in panel.values]
     all_y = _known_values(found, options.y)
     shared = _Shared(options, styles(header.configuration.policies), all_x, all_y)

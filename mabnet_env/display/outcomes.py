@@ -82,10 +82,12 @@ def policy_outcome(policy: str, duels: Mapping[str, Duel]) -> str:
         "loses": "loses",
     }
     parts = [f"{verb} in {counts[words]}" for words, verb in verbs.items() if counts[words]]
-    sentence = f"Of {len(duels)} scenarios, {policy} {in_a_list(parts)}."
+    sentences = [f"Of {len(duels)} scenarios, {policy} {in_a_list(parts)}."]
+    if counts["loses"]:
+        sentences.append("It loses wherever any other policy beats it.")
     if counts[LEADS] or counts[BEHIND]:
-        return f'{sentence} "So far" means that more runs could change the order.'
-    return sentence
+        sentences.append('"So far" means that more runs could change the order.')
+    return " ".join(sentences)
 
 
 def duel_in_words(duel: Duel) -> str:

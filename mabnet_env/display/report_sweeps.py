@@ -21,16 +21,11 @@ def scenario_sweep_section(results: ResultSet, sweep: Sweep) -> Section:
     failed = [pair for pair in header.pairs if pair.has_failed and pair.scenario in sweep.points]
     leading = leading_policies(header)  # Their failures are in their own sections.
     conditions = captions.shared_conditions(header, list(sweep.points))
-    policies = [
-        policy
-        for policy in header.configuration.policies
-        if any((scenario, policy) in results for scenario in sweep.points)
-    ]
     return {
         "name": "" if sweep.name == UNNAMED else sweep.name,
         "swept_keys": sweep.keys,
         "points": sweep.points,
-        "policies": policies,
+        "policies": results.policies_that_ran(sweep.points),
         "conditions": f"In every scenario: {conditions}." if conditions else "",
         "outcome": sweep_outcome(results, sweep),
         "failed": [pair for pair in failed if pair.policy not in leading],

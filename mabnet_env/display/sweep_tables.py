@@ -22,11 +22,7 @@ def sweep_table(results: ResultSet, sweep: Sweep) -> Iterator[Block]:
     header = results.header
     scenarios = list(sweep.points)
     rankings = {scenario: ranking(results, scenario) for scenario in scenarios}
-    policies = [
-        policy
-        for policy in header.configuration.policies
-        if any((scenario, policy) in results for scenario in scenarios)
-    ]
+    policies = results.policies_that_ran(scenarios)
 
     title = f"Mean regret against {outcomes.in_a_list(sweep.keys)}"
     yield Paragraph(title if sweep.name == UNNAMED else f"{title}, in {sweep.name}")

@@ -14,6 +14,7 @@ LATEX_TABLE = "table.tex"
 LATEX_TABLE_STAMP = "% mabnet may replace this file. To keep your edits, delete this line."
 SWEEP_FIGURE = "sweep"
 FORMATS_FOR_A_PAPER = ("png", "pdf")
+SWEEP_FILES = [f"{SWEEP_FIGURE}.{kind}" for kind in FORMATS_FOR_A_PAPER]
 WAY_OUT = "choose another --out, or pass --overwrite"
 SCORE_TABLES = {MAIN: "scores", FAULTY: "scores-faulty"}
 
@@ -84,7 +85,7 @@ def output_files(outline: Outline) -> list[str]:
     """
     plots = [f"{name}.{kind}" for name in plot_names(outline) for kind in plot_formats(outline)]
     if has_sweep_figure(outline):
-        plots += [f"{SWEEP_FIGURE}.{kind}" for kind in FORMATS_FOR_A_PAPER]
+        plots += SWEEP_FILES
     return [*csv_files(outline).values(), REPORT, *plots]
 
 

@@ -1,6 +1,6 @@
 """All the results of one job, with their header."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from mabnet_env.results.header import Header
@@ -32,3 +32,11 @@ class ResultSet:
     def get(self, scenario: str, policy: str) -> Result | None:
         """A policy's result in a scenario, or None if it did not run there."""
         return self.by_pair.get((scenario, policy))
+
+    def policies_that_ran(self, scenarios: Collection[str]) -> list[str]:
+        """The policies that ran in any of these scenarios, in the order that they were given."""
+        return [
+            policy
+            for policy in self.header.configuration.policies
+            if any((scenario, policy) in self for scenario in scenarios)
+        ]

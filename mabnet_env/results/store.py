@@ -15,6 +15,7 @@ from mabnet_env.results.header import Header, Json, Outline
 from mabnet_env.results.outputs import (
     CONFIGURATION,
     LATEX_TABLE,
+    SWEEP_FILES,
     looks_like_ours,
     output_files,
     refuse_to_replace,
@@ -24,6 +25,7 @@ from mabnet_env.results.result_set import PairKey, ResultSet
 
 # An older chunk lacks numbers that cannot be filled in, so its runs are played again.
 _OLDEST_CHUNK_FORMAT = 5
+_FIRST_FORMAT_WITH_A_SWEEP_FIGURE = 5
 
 
 class FinishedRuns(NamedTuple):
@@ -137,6 +139,8 @@ class Store:
     def _our_files(self) -> list[Path]:
         """The files that mabnet wrote for the folder's earlier job, apart from its results."""
         names = output_files(self._earlier.header) if self._earlier else []
+        if self._begun().get("format", FORMAT) < _FIRST_FORMAT_WITH_A_SWEEP_FIGURE:
+            names = [name for name in names if name not in SWEEP_FILES]  # Any such is the user's.
         paths = [self.folder / name for name in (*names, LATEX_TABLE, CONFIGURATION)]
         return [path for path in paths if looks_like_ours(path)]
 
@@ -165,12 +169,19 @@ class Store:
 
     def _begun_configuration(self) -> Json | None:
         """The configuration of the job that was last begun in the folder, if it can be read."""
-        try:
-            configuration = dict(json.loads((self.folder / CONFIGURATION).read_bytes()))
-            del configuration["format"]
-        except (OSError, ValueError, KeyError, TypeError):
+        configuration = self._begun()
+        if "format" not in configuration:
             return None
+        del configuration["format"]
         return configuration
+
+    def _begun(self) -> dict[str, Any]:
+        """The content of the folder's configuration file, which is empty if it is not ours."""
+        path = self.folder / CONFIGURATION
+        try:
+            return dict(json.loads(path.read_bytes())) if looks_like_ours(path) else {}
+        except (OSError, ValueError):
+            return {}
 
     def _other_work(self) -> str | None:
         """What the folder holds of another job's work, in words, or None if it holds none."""

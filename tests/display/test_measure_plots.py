@@ -2,18 +2,11 @@
 
 import numpy as np
 import pytest
-from matplotlib import pyplot
 
 from mabnet_env import compare, evaluate
 from mabnet_env.statistics.measures import MEASURES
 from tests.display.swept import BETAS, LOSSES, SIZES, SMALL, by_beta, by_size_and_loss
 from tests.drawing.plotted import legend_texts, lines_by_label, tick_texts
-
-
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    pyplot.close("all")
 
 
 def test_each_point_and_bar_is_what_evaluate_gives():

@@ -154,7 +154,10 @@ def test_a_policy_that_is_ahead():
 def test_a_policy_over_several_scenarios():
     scenarios = [{"a": STEADY, "mine": around(mean)} for mean in (5, 6, 10.1, 20)]
     fares = how_it_fares("mine", *scenarios, sweep={"latency": [0, 1, 2, 3]})
-    assert fares == "Of 4 scenarios, mine wins in 2, ties in 1 and loses in 1."
+    assert fares == (
+        "Of 4 scenarios, mine wins in 2, ties in 1 and loses in 1. "
+        "It loses wherever any other policy beats it."
+    )
 
 
 def test_a_quick_look_at_a_suite_points_to_the_full_one():

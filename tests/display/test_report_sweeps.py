@@ -17,7 +17,7 @@ def tuning(reported):
 
 def test_a_policys_argument_gets_a_figure_with_level_lines_for_the_others(tuning):
     chart = Source(tuning.file).charts[0]
-    assert chart["x"] == {"title": "policy.beta", "scale": "log"}
+    assert chart["x"] == {"title": "beta", "scale": "log"}
     swept, level = chart["panels"][0]["series"]
     regrets = [tuning.results[f"dec-ucb1(beta={beta})"].mean_regret.mean for beta in swept["x"]]
     assert swept["y"] == pytest.approx(regrets, rel=1e-4)
@@ -50,7 +50,7 @@ def test_each_panel_draws_the_regrets_and_their_intervals(open_page, two_keys):
     assert page.locator(".panel-title").all_inner_texts() == ["latency = 0", "latency = 3"]
     for index, latency in enumerate([0, 3]):
         panel = drawing(page, index)
-        assert panel.title("x") == "graph.n (log scale)"
+        assert panel.title("x") == "number of agents (log scale)"
         assert panel.title("y") == "mean regret (log scale)"
         for policy in ("dec-ucb1", "random"):
             points = [{"graph.n": n, "latency": latency} for n in (4, 8, 16)]

@@ -8,12 +8,6 @@ from tests.display.swept import SMALL, by_beta, by_size_and_loss
 from tests.drawing.plotted import legend_texts
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    pyplot.close("all")
-
-
 def test_the_users_figure_stays_theirs(folder):
     results = compare({"_my $x^$": "random"}, graph="path(n=2)", **SMALL)
     figure, (axes, beside) = pyplot.subplots(1, 2, figsize=(3.3, 2))

@@ -33,7 +33,7 @@ def f(observation):
 """
 
 
-def interrupt(*arguments):
+def interrupt(*arguments, **options):
     raise KeyboardInterrupt
 
 

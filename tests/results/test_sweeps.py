@@ -1,11 +1,13 @@
 """Swept values survive saving, are columns in every table, and are found in older results."""
 
 import csv
+import json
+import shutil
 from pathlib import Path
 
 import pytest
 
-from mabnet_env import compare, load_results
+from mabnet_env import MabnetError, compare, load_results
 from mabnet_env.results.sweeps import sweeps_in_names
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -52,3 +54,17 @@ def test_a_name_that_only_looks_swept_is_not(name):
 def test_a_swept_name_may_have_brackets_of_its_own():
     (sweep,) = sweeps_in_names({"cycle(n=4)(latency=2)": {"latency": 2}})
     assert (sweep.name, sweep.keys) == ("cycle(n=4)", ["latency"])
+
+
+def test_a_figure_that_a_user_drew_beside_older_results_is_kept(folder):
+    Path("old").mkdir()
+    shutil.copy(FIXTURES / "results-v4-sweep.npz", "old/results.npz")
+    results = load_results("old")
+    configuration = {"format": 4, **results.header["configuration"]}
+    Path("old/configuration.json").write_text(json.dumps(configuration))
+    Path("old/sweep.pdf").write_bytes(b"%PDF of their own")
+
+    with pytest.raises(MabnetError, match=r"this would replace .*sweep\.pdf"):
+        results.save("old")
+    compare(["random"], max_cycles=1, runs=1, progress=False).save("old", overwrite=True)
+    assert Path("old/sweep.pdf").read_bytes() == b"%PDF of their own"
