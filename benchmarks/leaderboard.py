@@ -11,8 +11,9 @@ from pathlib import Path
 from mabnet_env import Comparison
 from mabnet_env.benchmark.comparison import as_result_set
 from mabnet_env.benchmark.job import Job
-from mabnet_env.display import charts, outcomes
+from mabnet_env.display import outcomes
 from mabnet_env.display.progress import ProgressBar
+from mabnet_env.display.report import charts
 from mabnet_env.experiments.experiment import Experiment
 from mabnet_env.experiments.experiment_file import SHIPPED, read_experiment
 from mabnet_env.experiments.shipped import FILES, write_shipped

@@ -14,8 +14,8 @@ from mabnet_env.core.locking import locked
 from mabnet_env.core.vocabulary import COMPARISON_ATTRIBUTES, no_attribute
 from mabnet_env.display import tables, terminal
 from mabnet_env.display.csv_export import export_csv
-from mabnet_env.display.latex import as_latex, export_latex, write_latex
-from mabnet_env.display.plot_options import ROUND, PlotOptions, measure_shown
+from mabnet_env.display.latex.document import as_latex, export_latex, write_latex
+from mabnet_env.display.plots.options import ROUND, PlotOptions, measure_shown
 from mabnet_env.display.text_table import Block, as_html
 from mabnet_env.display.tidy import data_frame
 from mabnet_env.results.estimates import Estimate
@@ -148,7 +148,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
         Returns:
             The matplotlib figure.
         """
-        from mabnet_env.display.showing import show_plot
+        from mabnet_env.display.plots.showing import show_plot
 
         options = PlotOptions(
             x=ROUND if x is None else x,
@@ -211,7 +211,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
         Returns:
             The page's path.
         """
-        from mabnet_env.display.report import write_report
+        from mabnet_env.display.report.document import write_report
 
         path = Path(file).expanduser()
         write_report(as_result_set(self), path)
@@ -227,7 +227,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
         Returns:
             The folder's path.
         """
-        from mabnet_env.display.plots import save_plots
+        from mabnet_env.display.plots.figures import save_plots
 
         path = Path(folder).expanduser()
         results = as_result_set(self)

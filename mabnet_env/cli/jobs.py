@@ -13,7 +13,7 @@ from mabnet_env.core.checks import whole
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.core.locking import locked
 from mabnet_env.display.csv_export import export_csv
-from mabnet_env.display.latex import export_latex
+from mabnet_env.display.latex.document import export_latex
 from mabnet_env.display.progress import ProgressBar
 from mabnet_env.display.terminal import say, say_error
 from mabnet_env.engine.bandits import engine_is_compiled

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from mabnet_env.display.plots import save_plots  # matplotlib is slow to import.
+    from mabnet_env.display.plots.figures import save_plots  # matplotlib is slow to import.
 
     document = overridden(read_experiment(SHIPPED["paper"]), jobs.given_settings(arguments))
     workers = jobs.given_workers(arguments, jobs.workers_or_cores(arguments))

@@ -8,7 +8,7 @@ from mabnet_env.benchmark.comparison import as_result_set, load_results
 from mabnet_env.cli.jobs import path
 from mabnet_env.core.locking import locked
 from mabnet_env.display.csv_export import export_csv
-from mabnet_env.display.latex import export_latex
+from mabnet_env.display.latex.document import export_latex
 from mabnet_env.display.terminal import say
 from mabnet_env.results.outputs import REPORT, csv_files, looks_like_ours, refuse_to_replace
 

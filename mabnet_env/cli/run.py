@@ -11,7 +11,7 @@ from mabnet_env.cli.guesses import advice_on_number, flag_for
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.user_code import names_user_code, with_absolute_path
 from mabnet_env.display.outcomes import in_a_list
-from mabnet_env.display.plot_options import options_for_saving
+from mabnet_env.display.plots.options import options_for_saving
 from mabnet_env.display.tables import rankings_and_claims
 from mabnet_env.display.terminal import say, say_all
 from mabnet_env.experiments.experiment import Experiment
@@ -147,7 +147,7 @@ def _read_named_experiment(name: str) -> tuple[Path, dict[str, Any]]:
 
 
 def _save_plots(results: ResultSet, folder: Path, with_theory: bool, axes: dict[str, Any]) -> None:
-    from mabnet_env.display.plots import save_plots  # matplotlib is slow to import.
+    from mabnet_env.display.plots.figures import save_plots  # matplotlib is slow to import.
 
     plots = save_plots(results, folder, with_theory, **axes)
     if not plots:
@@ -159,7 +159,7 @@ def _save_plots(results: ResultSet, folder: Path, with_theory: bool, axes: dict[
 
 
 def _save_report(results: ResultSet, folder: Path) -> None:
-    from mabnet_env.display.report import write_report  # matplotlib is slow to import.
+    from mabnet_env.display.report.document import write_report  # matplotlib is slow to import.
 
     write_report(results, folder / REPORT)
     say(f"Report: {folder / REPORT}")

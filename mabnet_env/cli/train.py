@@ -88,13 +88,13 @@ def _save_curve(
     folder: Path, name: str, measure: str, curve: Sequence[tuple[int, Estimate]]
 ) -> None:
     """Writes the learning curve as a table and as a picture."""
-    from mabnet_env.display import plots  # matplotlib is slow to import.
+    from mabnet_env.display.plots import figures  # matplotlib is slow to import.
 
     headings = ("steps", "regret", "regret_low", "regret_high")
     rows = [(steps, regret.mean, regret.low, regret.high) for steps, regret in curve]
     write_csv(folder / "learning_curve.csv", [headings, *rows])
     with atomic(folder / "learning_curve.png") as file:
-        file.write(plots.encode(plots.learning_curve(name, measure, curve)))
+        file.write(figures.encode(figures.learning_curve(name, measure, curve)))
 
 
 def _check_is_free(folder: Path) -> None:

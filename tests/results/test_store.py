@@ -7,7 +7,7 @@ import pytest
 
 from mabnet_env import MabnetError, compare, load_results
 from mabnet_env.core.archive import read_archive, write_archive
-from mabnet_env.display import plots
+from mabnet_env.display.plots import figures
 from mabnet_env.experiments.experiment_file import SHIPPED
 from mabnet_env.results.file import FORMAT
 from mabnet_env.results.result import has_traffic_curves
@@ -46,7 +46,7 @@ def test_the_same_command_resumes_although_it_has_overwrite(during, kept, mabnet
         if during == "a policy":
             patch.setenv("PRESS_CTRL_C", "yes")
         else:
-            patch.setattr(plots, "save_plots", interrupt)
+            patch.setattr(figures, "save_plots", interrupt)
         code, _, error = mabnet(*line)
     assert (code, "the same command resumes" in error) == (130, True)
     assert f"resuming: {kept} runs" in mabnet(*line)[2]

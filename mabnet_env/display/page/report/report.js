@@ -1,5 +1,5 @@
-// Sets up the report's tables, charts and links. charts.py describes the data of a chart.
-// `_SCRIPTS` in report.py lists the files that come before this one.
+// Sets up the report's tables, charts and links. report/charts.py describes the data of a chart.
+// `_SCRIPTS` in report/document.py lists the files that come before this one.
 
 const charts = new Map(); // The data of each figure that has been set up.
 const choices = new Map(); // Whether the reader has turned a label on or off, for the whole page.

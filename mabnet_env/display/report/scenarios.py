@@ -6,9 +6,10 @@ import numpy as np
 
 from mabnet_env import theory
 from mabnet_env.core.digits import down_to, reward_step
-from mabnet_env.display import captions, charts, outcomes
-from mabnet_env.display.graph_picture import picture_of_the_graph
+from mabnet_env.display import captions, outcomes
 from mabnet_env.display.pages import Section
+from mabnet_env.display.report import charts
+from mabnet_env.display.report.graph_picture import picture_of_the_graph
 from mabnet_env.display.styles import leading_policies
 from mabnet_env.results.estimates import Estimate
 from mabnet_env.results.header import ScenarioFacts

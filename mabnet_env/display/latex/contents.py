@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.display.latex_layout import DASH, Cell, Column, Mark, Table
+from mabnet_env.display.latex.layout import DASH, Cell, Column, Mark, Table
 from mabnet_env.display.outcomes import LEADS, mark_in_words
 from mabnet_env.results.estimates import Estimate, Share
 from mabnet_env.results.header import Header

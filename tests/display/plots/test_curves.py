@@ -9,7 +9,7 @@ from mabnet_env import MabnetError, load_results
 from tests.display.swept import by_beta
 from tests.drawing.plotted import lines_by_label, tick_texts
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 def test_messages_grow_by_one_for_each_arc_and_a_log_axis_keeps_the_silent(folder):

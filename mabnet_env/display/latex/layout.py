@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mabnet_env.display.latex_text import escape, printable
+from mabnet_env.display.latex.escaping import escape, printable
 
 DASH = "--"
 

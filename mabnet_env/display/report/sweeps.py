@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from mabnet_env.display import captions, charts
+from mabnet_env.display import captions
 from mabnet_env.display.pages import Section
+from mabnet_env.display.report import charts
 from mabnet_env.display.styles import leading_policies
 from mabnet_env.display.sweep_outcomes import sweep_outcome
 from mabnet_env.results.result_set import ResultSet

@@ -1,7 +1,8 @@
 """The values of the report's sections that rank the policies over several scenarios."""
 
-from mabnet_env.display import charts, outcomes
+from mabnet_env.display import outcomes
 from mabnet_env.display.pages import Section
+from mabnet_env.display.report import charts
 from mabnet_env.display.styles import leading_policies
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.sweeps import values_by_name

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mabnet_env import compare
-from tests.display.reading import Source, drawing, overlapping
+from tests.display.report.reading import Source, drawing, overlapping
 
 TINY = {"arms": [0.9, 0.1], "max_cycles": 20, "runs": 3}
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from mabnet_env.core.archive import atomic
 from mabnet_env.core.errors import MabnetError, show, warn
-from mabnet_env.display.latex_contents import tables_and_note
-from mabnet_env.display.latex_layout import Table, pages, tabular
-from mabnet_env.display.latex_text import escape
+from mabnet_env.display.latex.contents import tables_and_note
+from mabnet_env.display.latex.escaping import escape
+from mabnet_env.display.latex.layout import Table, pages, tabular
 from mabnet_env.results.outputs import LATEX_TABLE, LATEX_TABLE_STAMP, looks_like_ours
 from mabnet_env.results.result_set import ResultSet
 

@@ -16,11 +16,13 @@ from matplotlib.transforms import Affine2D
 
 from mabnet_env.core.archive import atomic
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.display import captions, curve_plots, outcomes, pages, plots, report_tables
-from mabnet_env.display.report_rankings import overall_section, policy_section, track_section
-from mabnet_env.display.report_scenarios import scenario_section
-from mabnet_env.display.report_sweeps import policy_sweep_sections, scenario_sweep_section
-from mabnet_env.display.report_title import title
+from mabnet_env.display import captions, outcomes, pages
+from mabnet_env.display.plots import curves, figures
+from mabnet_env.display.report import tables
+from mabnet_env.display.report.rankings import overall_section, policy_section, track_section
+from mabnet_env.display.report.scenarios import scenario_section
+from mabnet_env.display.report.sweeps import policy_sweep_sections, scenario_sweep_section
+from mabnet_env.display.report.title import title
 from mabnet_env.display.styles import leading_policies, styles
 from mabnet_env.drawing import canvas
 from mabnet_env.results.header import FigureSelection, Header
@@ -57,7 +59,7 @@ def _as_page(results: ResultSet) -> str:
     header = results.header
     rankings = {name: ranking(results, name) for name in header.scenarios}
     tracks = score_tracks(results)
-    figures = [figure for figure in header.figures if curve_plots.has_content(results, figure)]
+    selections = [figure for figure in header.figures if curves.has_content(results, figure)]
     cautions = [row.caution for rows in rankings.values() for row in rows]
     return pages.render(
         _templates(),
@@ -66,7 +68,7 @@ def _as_page(results: ResultSet) -> str:
         title=title(header),
         looks=_looks(header),
         rankings=rankings,
-        regret_width=report_tables.regret_width(results),
+        regret_width=tables.regret_width(results),
         numbers={name: number for number, name in enumerate(rankings, 1)},
         sweeps=[scenario_sweep_section(results, sweep) for sweep in header.scenario_sweeps],
         policy_sweeps=policy_sweep_sections(results),
@@ -74,7 +76,7 @@ def _as_page(results: ResultSet) -> str:
         tracks=[track_section(results, name, track) for name, track in tracks.items()],
         overall=overall_section(results),
         claims=_claims(results),
-        figures=[_picture(results, figure) for figure in figures],
+        figures=[_picture(results, figure) for figure in selections],
         scenarios=[scenario_section(results, name, rows) for name, rows in rankings.items()],
         terms=[*outcomes.MARKS_KEY, *outcomes.caution_key(cautions)],
         version=header.configuration.mabnet_version,
@@ -86,11 +88,11 @@ def _templates() -> jinja2.Environment:
     templates = pages.templates()
     templates.filters |= {
         "as_text": value_as_text,
-        "column_groups": report_tables.column_groups,
+        "column_groups": tables.column_groups,
         "duel_in_words": outcomes.duel_in_words,
-        "heat": report_tables.heat,
+        "heat": tables.heat,
         "mark_in_words": outcomes.mark_in_words,
-        "pieces": report_tables.pieces,
+        "pieces": tables.pieces,
         "regret_of": captions.regret,
         "yes_or_no": yes_or_no,
     }
@@ -135,7 +137,7 @@ def _claims(results: ResultSet) -> dict[str, list[Verdict]]:
 
 def _picture(results: ResultSet, selection: FigureSelection) -> _Picture:
     figure = canvas.new_figure()
-    plots.draw_selection(figure, results, selection)
+    figures.draw_selection(figure, results, selection)
     svg = canvas.encode(figure, "svg")
     description = selection.name if selection.title is None else selection.title
     return _Picture(base64.b64encode(svg).decode(), description)

@@ -10,9 +10,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mabnet_env.core.archive import atomic
-from mabnet_env.display.curve_plots import has_content, scenario_panels, selection_panel
-from mabnet_env.display.measure_plots import measure_panels
-from mabnet_env.display.plot_options import ROUND, PlotOptions, options_for_saving
+from mabnet_env.display.plots.curves import has_content, scenario_panels, selection_panel
+from mabnet_env.display.plots.measures import measure_panels
+from mabnet_env.display.plots.options import ROUND, PlotOptions, options_for_saving
 from mabnet_env.display.styles import leading_policies, styles
 from mabnet_env.drawing import canvas, scales
 from mabnet_env.drawing.arrangement import AxisLabel, PanelDrawing, Plot, fill_figure

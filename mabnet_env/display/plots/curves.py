@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from mabnet_env import theory
 from mabnet_env.core.errors import MabnetError, warn
 from mabnet_env.display import captions
-from mabnet_env.display.plot_options import TRAFFIC_MEASURES, WORST_REGRET, PlotOptions
+from mabnet_env.display.plots.options import TRAFFIC_MEASURES, WORST_REGRET, PlotOptions
 from mabnet_env.display.styles import leading_policies, styles
 from mabnet_env.drawing import canvas
 from mabnet_env.drawing.arrangement import AxisLabel, PanelDrawing

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pytest
 
 from mabnet_env import Comparison, compare, run_suite
-from tests.display.reading import NASTY
+from tests.display.report.reading import NASTY
 
 
 class Reported(NamedTuple):

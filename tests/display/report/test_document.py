@@ -12,9 +12,9 @@ from matplotlib.colors import to_hex
 from mabnet_env import MabnetWarning, compare, load_results
 from mabnet_env.results.outputs import looks_like_ours
 from tests.browser import scrolls_sideways
-from tests.display.reading import NASTY, Source, drawing, unfold_all
+from tests.display.report.reading import NASTY, Source, drawing, unfold_all
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 def test_it_is_offline_and_runs_only_its_own_script(one_scenario):

@@ -4,7 +4,7 @@ import pytest
 
 from mabnet_env import compare
 from mabnet_env.benchmark.comparison import as_result_set
-from mabnet_env.display.report_title import title
+from mabnet_env.display.report.title import title
 
 
 @pytest.mark.parametrize(

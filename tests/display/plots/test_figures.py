@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from mabnet_env import MabnetError, MabnetWarning, compare, load_results
 from mabnet_env.benchmark.comparison import as_result_set
-from mabnet_env.display.plots import save_plots
+from mabnet_env.display.plots.figures import save_plots
 from tests.display.swept import by_beta
 
 

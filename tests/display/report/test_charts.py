@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from mabnet_env import load_results
-from tests.display.reading import NASTY, Drawing, Source, drawing, overlapping
+from tests.display.report.reading import NASTY, Drawing, Source, drawing, overlapping
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 def scatter_of(page):

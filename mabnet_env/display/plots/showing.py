@@ -1,6 +1,6 @@
 """The figures that `Comparison.plot` returns.
 
-They are apart from `plots`, so that the commands, which only save figures, never import pyplot.
+They are apart from `figures`, so that the commands, which only save them, never import pyplot.
 """
 
 import os
@@ -9,8 +9,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from mabnet_env.core.errors import MabnetError
-from mabnet_env.display.plot_options import PlotOptions
-from mabnet_env.display.plots import chosen_plot
+from mabnet_env.display.plots.figures import chosen_plot
+from mabnet_env.display.plots.options import PlotOptions
 from mabnet_env.drawing import pyplot_figures
 from mabnet_env.results.result_set import ResultSet
 

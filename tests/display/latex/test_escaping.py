@@ -6,8 +6,8 @@ import unicodedata
 
 import pytest
 
-from mabnet_env.display.latex_text import escape, printable
-from tests.display.typesetting import squeezed, typeset
+from mabnet_env.display.latex.escaping import escape, printable
+from tests.display.latex.typesetting import squeezed, typeset
 
 
 @pytest.mark.parametrize(

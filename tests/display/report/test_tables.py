@@ -1,6 +1,6 @@
 """How the report's tables are made to fit."""
 
-from mabnet_env.display.report_tables import column_groups, pieces
+from mabnet_env.display.report.tables import column_groups, pieces
 
 
 def test_columns_that_fit_stay_in_one_table():

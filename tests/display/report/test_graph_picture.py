@@ -9,8 +9,8 @@ from scipy.spatial.distance import cdist, pdist
 
 from mabnet_env import compare
 from mabnet_env.benchmark.comparison import as_result_set
-from mabnet_env.display.graph_picture import picture_of_the_graph
-from tests.display.reading import NASTY, overlapping
+from mabnet_env.display.report.graph_picture import picture_of_the_graph
+from tests.display.report.reading import NASTY, overlapping
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(10, 10))
 NAMES = [NASTY, *(f"The weather station at the top of hill number {hill}" for hill in range(11))]

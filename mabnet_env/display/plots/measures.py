@@ -8,7 +8,7 @@ import numpy as np
 
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.display import captions
-from mabnet_env.display.plot_options import PlotOptions
+from mabnet_env.display.plots.options import PlotOptions
 from mabnet_env.display.styles import Style, styles
 from mabnet_env.drawing import canvas, scales
 from mabnet_env.drawing.arrangement import AxisLabel, PanelDrawing

@@ -11,11 +11,11 @@ import pytest
 from mabnet_env import Comparison, MabnetError, compare, load_results
 from mabnet_env.core.errors import MabnetWarning
 from mabnet_env.statistics.measures import MEASURES
-from tests.display.typesetting import squeezed, typeset
+from tests.display.latex.typesetting import squeezed, typeset
 from tests.experiments.test_shipped import shipped_suite
 from tests.results.flags import JOB_FLAGS
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 TINY = {"graph": "cycle(n=3)", "max_cycles": 5, "progress": False}
 WOBBLE = np.tile([-1.0, 1.0], 10)  # Its 95% margin over 20 runs is 2.093 / sqrt(19) = 0.48.
 
