@@ -131,7 +131,8 @@ def share(happened: np.ndarray) -> Share:
     """The share of runs in which something happened.
 
     Args:
-        happened: 1 or 0 for each run, or NaN where that is not known.
+        happened: 1 or 0 for each run, or NaN where that is not known. A run that stands for
+            several has their mean.
     """
     runs = len(happened)
     count = float(happened.sum(dtype=float))

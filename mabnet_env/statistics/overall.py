@@ -81,9 +81,18 @@ def unranked(header: Header) -> dict[str, str]:
 
 
 def stuck_in_all(results: Iterable[Result | None]) -> Share:
-    """The share of stuck runs over several scenarios, leaving out those that were not played."""
-    played = [result.stuck for result in results if result is not None]
-    return share(np.concatenate(played) if played else np.empty(0))
+    """The share of stuck runs over several scenarios, leaving out those that were not played.
+
+    Scenarios with one seed share their random draws, so the runs of the same number in them are not
+    independent. They count as one run, of which a part was stuck.
+    """
+    played = [result for result in results if result is not None]
+    if not played:
+        return share(np.empty(0))
+    stuck = np.concatenate([result.stuck for result in played])
+    run_keys = np.concatenate([result.run_keys for result in played])
+    _, run_of_each = np.unique(run_keys, return_inverse=True)
+    return share(np.bincount(run_of_each, weights=stuck) / np.bincount(run_of_each))
 
 
 def _mean_ranks(by_policy: dict[str, list[Result | None]]) -> dict[str, float]:

@@ -1,5 +1,9 @@
 """The mean rank over scenarios."""
 
+import pytest
+
+from mabnet_env import compare
+from mabnet_env.statistics.overall import stuck_in_all
 from tests.statistics.quitters import QUITTER, TWO_RINGS
 
 
@@ -17,3 +21,13 @@ def test_quitting_does_not_pay_in_the_mean_rank(mabnet, folder):
         "mine.py:quits": "unranked",
         "mine.py:crashes": "unranked",
     }
+
+
+def test_scenarios_with_one_seed_do_not_narrow_the_share_of_stuck_runs():
+    def pooled(sweep):
+        results = compare(["random"], sweep=sweep, max_cycles=100, runs=5, progress=False)
+        return stuck_in_all(results.values())
+
+    # If none of n runs is stuck, the exact interval ends at 1 - 0.025 ** (1 / n).
+    assert pooled({"graph.n": [20, 30]}).high == pytest.approx(1 - 0.025 ** (1 / 5))
+    assert pooled({"seed": [1, 2]}).high == pytest.approx(1 - 0.025 ** (1 / 10))
