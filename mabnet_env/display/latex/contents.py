@@ -177,6 +177,9 @@ def _number(estimate: Estimate, marks: Sequence[Mark] = ()) -> Cell:
     """An estimate with the digits that the terminal gives it."""
     if math.isnan(estimate.mean):
         return Cell("")
+    is_exact_count = estimate.low == estimate.high and float(estimate.mean).is_integer()
+    if is_exact_count:  # Such as the messages that perfect links carry, which every run shares.
+        return Cell(f"{estimate.mean:,.0f}", marks=marks)
     mean, _, interval = str(estimate).partition(" ")
     return Cell(mean.removesuffix("%"), interval, marks)
 

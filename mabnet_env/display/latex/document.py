@@ -9,7 +9,8 @@ from mabnet_env.core.archive import atomic
 from mabnet_env.core.errors import MabnetError, show, warn
 from mabnet_env.display.latex.contents import tables_and_note
 from mabnet_env.display.latex.escaping import escape
-from mabnet_env.display.latex.layout import Table, pages, tabular
+from mabnet_env.display.latex.layout import Table, fits_a_text_column, pages, tabular
+from mabnet_env.display.report.title import title
 from mabnet_env.results.outputs import LATEX_TABLE, LATEX_TABLE_STAMP, looks_like_ours
 from mabnet_env.results.result_set import ResultSet
 
@@ -32,7 +33,7 @@ def as_latex(
         lines += [f"% {sentence}" for sentence in note]
         lines += _stacked([table for page in by_page for table in page])
     else:
-        caption = results.header.name if caption is None else caption
+        caption = title(results.header) if caption is None else caption
         lines += _floats(by_page, caption, label, note)
     return "\n".join([*lines, ""])
 
@@ -81,9 +82,12 @@ def _floats(
     by_page: Sequence[Sequence[Table]], caption: str, label: str | None, note: Sequence[str]
 ) -> list[str]:
     """A float for each page, since LaTeX cannot break one. They share the first one's number."""
+    # On a page with two columns, a table* spans both. On any other, it is a plain table.
+    is_narrow = all(fits_a_text_column(table) for tables in by_page for table in tables)
+    environment = "table" if is_narrow else "table*"
     lines = []
     for page, tables in enumerate(by_page):
-        lines += [r"\begin{table}[htbp]", r"\centering"]
+        lines += [rf"\begin{{{environment}}}[htbp]", r"\centering"]
         if page == 0:
             lines.append(rf"\caption{{{escape(caption)}}}")
             if label is not None:
@@ -91,5 +95,5 @@ def _floats(
         else:
             lines += [r"\addtocounter{table}{-1}", r"\caption[]{(continued)}"]
         lines += [r"\smallskip", *_stacked(tables), "", r"\smallskip"]
-        lines += [r"\parbox{\linewidth}{\footnotesize", *note, "}", r"\end{table}"]
+        lines += [r"\parbox{\linewidth}{\footnotesize", *note, "}", rf"\end{{{environment}}}"]
     return lines

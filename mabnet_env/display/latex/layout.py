@@ -13,6 +13,7 @@ DASH = "--"
 # The text of a page of the class `article`, which is narrower than that of most journals.
 _PAGE_WIDTH = 345  # In points.
 _PAGE_LINES = 44
+_TEXT_COLUMN_WIDTH = 229  # Of the same class with the option `twocolumn`.
 
 # Widths in points, in a font of 10 points.
 _COLUMN_GAP = 12
@@ -100,6 +101,13 @@ def pages(tables: Sequence[Table], spare_lines: int) -> list[list[Table]]:
             grouped.append([])
         grouped[-1].append(part)
     return grouped
+
+
+def fits_a_text_column(table: Table) -> bool:
+    """Whether a table is narrow enough for one column of a page with two."""
+    widths = [_width(column, table.label_length) for column in table.labels]
+    widths += [_width(column, _LONGEST_HEADING) for column in table.numbers]
+    return sum(widths) <= _TEXT_COLUMN_WIDTH and _line_width(table.title) <= _TEXT_COLUMN_WIDTH
 
 
 def tabular(table: Table) -> list[str]:

@@ -49,6 +49,7 @@ def rows(latex):
     for body in re.findall(r"\\midrule\n(.*?)\\bottomrule", latex, re.DOTALL):
         for line in body.splitlines():
             line = re.sub(r"\\phantom\{.*?\}| \\\\$", "", line)
+            line = re.sub(r" & (?= & |$)", "", line)  # A number without an interval.
             found.append(line.replace(" & ~", " ").replace(r"$\pm$", "±").split(" & "))
     return found
 
@@ -94,8 +95,8 @@ def test_an_uncertain_lead_has_a_dagger_and_is_not_bold():
 def test_a_measure_that_the_ranking_does_not_go_by_is_never_bold():
     latex = with_regrets(a=2 + WOBBLE, b=9 + WOBBLE).to_latex(y=["worst_regret", "behind_best"])
     assert rows(latex) == [
-        [r"\textbf{a}", "2.00 ± 0.48", r"\textbf{0.0} ± 0.0"],
-        ["b", "9.00 ± 0.48", "7.000 ± 0.000"],
+        [r"\textbf{a}", "2.00 ± 0.48", r"\textbf{0}"],
+        ["b", "9.00 ± 0.48", "7"],
     ]
 
 
@@ -171,7 +172,7 @@ def test_a_caption_or_a_label_gives_a_float_with_a_note(folder):
     assert Path("paper/regret.tex").read_text("ascii") == latex
     assert "\\caption{95\\% of $\\$$N}\n\\label{tab:n_agents}" in latex
     assert "\nBased on 3 runs of each scenario." in latex
-    assert r"\begin{table}" in results.to_latex(label="alone")
+    assert r"\caption{dec-ucb1, ucb1 and" in results.to_latex(label="alone")
 
 
 @pytest.mark.parametrize(
@@ -226,6 +227,23 @@ def test_hostile_names_stay_text(sweep, caption, folder):
     text = squeezed(typeset(results.to_latex(y="mean_regret", caption=caption)))
     for written in [*names[:-1], caption or ""]:
         assert squeezed(written) in text
+
+
+@pytest.mark.slow
+def test_floats_fit_a_page_with_two_columns(folder):
+    sweep = {"graph.n": [2, 3]}
+    results = compare(["random", "ucb1", "dec-ucb1"], sweep=sweep, max_cycles=99, runs=3)
+    wide = results.to_latex(caption="Three policies")
+    narrow = compare(["random"], sweep=sweep, max_cycles=9, runs=3).to_latex(caption="One policy")
+    assert r"\begin{table*}" in wide
+    assert r"\begin{table}" in narrow
+    text = typeset(f"Text. {wide} {narrow}", columns="twocolumn")
+    assert "Three policies" in text and "One policy" in text
+
+
+def test_a_count_that_every_run_shares_has_no_interval():
+    results = compare(["dec-ucb1"], graph="complete(n=11)", max_cycles=10, runs=2)
+    assert r"dec-ucb1 & 1,100 &  \\" in results.to_latex(y="messages_sent")
 
 
 def test_jobs_write_their_table_and_replace_only_their_own(mabnet):

@@ -7,7 +7,7 @@ from pathlib import Path
 from tests.programs import require_program
 
 
-def typeset(latex):
+def typeset(latex, columns="onecolumn"):
     """The text of an article that holds this LaTeX, which must fit its pages.
 
     It works in the current folder, and leaves article.pdf there.
@@ -15,8 +15,9 @@ def typeset(latex):
     install = "LaTeX with booktabs (on Debian: texlive-latex-recommended)"
     pdflatex = require_program("pdflatex", install=install)
     pdftotext = require_program("pdftotext", install="poppler-utils")
-    preamble = r"\documentclass{article} \usepackage{booktabs} \pagestyle{empty} \parindent=0pt"
-    lines = [preamble, r"\begin{document}", latex, r"\end{document}"]
+    document_class = rf"\documentclass[{columns}]{{article}}"
+    preamble = r"\usepackage{booktabs} \pagestyle{empty} \parindent=0pt"
+    lines = [document_class, preamble, r"\begin{document}", latex, r"\end{document}"]
     Path("article.tex").write_text("\n".join(lines), "ascii")
 
     options = ["-halt-on-error", "-interaction=nonstopmode", "-no-shell-escape"]
