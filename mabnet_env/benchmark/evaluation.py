@@ -22,7 +22,7 @@ from mabnet_env.experiments.experiment_file import (
     read_experiment,
     with_policies,
 )
-from mabnet_env.experiments.sweeps import checked_sweep, refuse_if_also_set
+from mabnet_env.experiments.sweeps import checked_sweep, refuse_if_also_set, refuse_lists_of_values
 from mabnet_env.results.header import PairRecord
 from mabnet_env.results.result import Result, join
 from mabnet_env.results.result_set import ResultSet
@@ -131,6 +131,7 @@ def compare(
             attributes in which they differ, as in "Mine(width=2)".
         sweep: Values to play every combination of, as in {"graph.n": [4, 8, 16]}. A key is a
             setting, or an argument of the graph, the arms, the fault or the policies, after a dot.
+            Values may also be given by name, in a dict.
         runs: The number of independent runs, or "auto" to play on until a winner is settled.
         max_runs: The cap of "auto", which is 5,000 by default.
         seed: Seeds the graphs, arms, rewards and the policies.
@@ -161,6 +162,7 @@ def compare(
     policy_tables = _policy_tables("compare", policies)
     swept = {} if sweep is None else checked_sweep(sweep)
     refuse_if_also_set(swept, environment)
+    refuse_lists_of_values(environment)
     if max_runs is not None and AUTO not in swept.get("runs", [runs]):
         raise MabnetError(f'max_runs is the cap of runs="{AUTO}", but runs is {show(runs)}')
     if batch_size is not None:

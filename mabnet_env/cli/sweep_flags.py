@@ -14,6 +14,7 @@ from mabnet_env.problem.schedules import NAMED
 
 # Quoted text, a bracket or a comma. Only a comma outside quotes and brackets ends a value.
 _MARKS = re.compile(r"""'[^']*'|"[^"]*"|[][(),]""")
+_RANGE = re.compile(r"\d+(\.\d+)?((\.\.\.?|:|-)\d+(\.\d+)?)+|range\(.*\)")
 
 
 def add_flag(parser: argparse.ArgumentParser) -> None:
@@ -87,6 +88,10 @@ def _split_at_commas(text: str) -> Iterator[str]:
 
 def _read_value(key: str, text: str) -> Any:
     """A number, a list, true, false or none. Anything else is text, which needs no quotes."""
+    if _RANGE.fullmatch(text):
+        raise MabnetError(
+            f"--sweep takes each value, as in {key}=2,4,8, not the range {show(text)}"
+        )
     if key == "protocol":  # Here "none" is the name of a protocol.
         return text
     try:

@@ -15,7 +15,13 @@ from mabnet_env.core.archive import atomic, check_format
 from mabnet_env.core.errors import MabnetError, show, unknown, warn
 from mabnet_env.engine.settings import SETTINGS
 from mabnet_env.experiments.guesses import Keys
-from mabnet_env.experiments.sweeps import ValuesByKey, checked_sweep, joined, split_off_policy_keys
+from mabnet_env.experiments.sweeps import (
+    ValuesByKey,
+    checked_sweep,
+    joined,
+    split_off_policy_keys,
+    with_dotted_keys,
+)
 from mabnet_env.files.text import check_depth, naming, read_text
 from mabnet_env.problem.arms import ARM_FAMILIES
 from mabnet_env.problem.graphs import GRAPH_FAMILIES
@@ -173,7 +179,7 @@ def _with_checked_sweep(table: dict[str, Any]) -> dict[str, Any]:
     """The top level or a scenario, if each value in its sweep has a type that its key may have."""
     if "sweep" not in table:
         return table
-    sweep = checked_sweep(table["sweep"])
+    sweep = checked_sweep(with_dotted_keys(table["sweep"]))
     for key, values in sweep.items():
         if key in SCENARIO_KEYS:
             for value in values:

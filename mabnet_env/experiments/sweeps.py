@@ -14,15 +14,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mabnet_env.core.errors import MabnetError, show
+from mabnet_env.engine.guesses import as_literal
+from mabnet_env.engine.settings import SETTINGS
 from mabnet_env.experiments.guesses import unknown_swept_key
 from mabnet_env.experiments.saved_settings import DEFAULTS, as_json, name_of
 from mabnet_env.results.sweeps import POLICY_PREFIX
 
 MAX_COMBINATIONS = 10_000
 OWNERS = ("graph", "arms", "fault", "policy")  # What may stand before the dot of a key.
+_COUNTS = ("graph.n", "arms.n", "fault.weight", "max_cycles", "latency", "faulty", "runs")
+_SPECS = ("graph", "arms", "fault", "protocol")
+_MOST_SHOWN = 100  # Values in an error.
 _EXAMPLE = '{"graph.n": [4, 8, 16]}'
 
 ValuesByKey = dict[str, list[Any]]
+
+
+class _Named(NamedTuple):
+    """A swept value that the user gave under a name."""
+
+    name: str
+    value: Any
 
 
 class Combination(NamedTuple):
@@ -42,7 +54,7 @@ def checked_sweep(sweep: Any) -> ValuesByKey:
     if not isinstance(sweep, Mapping):
         raise MabnetError(f"a sweep lists values by key, as in {_EXAMPLE}; got {show(sweep)}")
     checked = {}
-    for written, values in _with_dotted_keys(sweep):
+    for written, values in sweep.items():
         key = _checked_key(written)
         if key in checked:
             raise MabnetError(f"the sweep has the key {key!r} twice")
@@ -53,7 +65,7 @@ def checked_sweep(sweep: Any) -> ValuesByKey:
 def checked_policy_sweep(sweep: Mapping[str, Any]) -> ValuesByKey:
     """The same for the sweep of a [[policy]] table, whose keys are the policy's own arguments."""
     checked = {}
-    for written, values in _with_dotted_keys(sweep):
+    for written, values in with_dotted_keys(sweep).items():
         argument = written.removeprefix(POLICY_PREFIX)
         if "." in argument:
             raise MabnetError(
@@ -86,6 +98,18 @@ def refuse_if_also_set(sweep: Collection[str], settings: Collection[str]) -> Non
             raise MabnetError(f"{key} is swept, and is also given one value; drop either")
 
 
+def refuse_lists_of_values(settings: Mapping[str, Any]) -> None:
+    """Answer a list where a setting takes one number or one spec. It was meant as a sweep."""
+    for name, value in settings.items():
+        if not isinstance(value, list | tuple | range) or len(value) < 2:
+            continue
+        takes_one_number = not {str, list} & set(SETTINGS[name].in_files)
+        are_specs = name in _SPECS and all(isinstance(each, str) for each in value)
+        if takes_one_number or are_specs:
+            sweep = as_literal({name: as_json(value[:_MOST_SHOWN])})
+            raise MabnetError(f"{name} takes one value; to play several, write sweep={sweep}")
+
+
 def count_combinations(sweep: ValuesByKey) -> int:
     """How many combinations a sweep has. It is refused if they are too many."""
     count = math.prod(len(values) for values in sweep.values())
@@ -102,6 +126,7 @@ def combinations(sweep: ValuesByKey) -> Iterator[Combination]:
     """Every combination of a sweep's values. A sweep without keys has one, which is empty."""
     count_combinations(sweep)
     labels = {key: _labels(key, values) for key, values in sweep.items()}
+    sweep = {key: [_without_name(value) for value in values] for key, values in sweep.items()}
     for places in itertools.product(*(range(len(values)) for values in sweep.values())):
         chosen = dict(zip(sweep, places, strict=True))
         yield Combination(
@@ -110,14 +135,15 @@ def combinations(sweep: ValuesByKey) -> Iterator[Combination]:
         )
 
 
-def _with_dotted_keys(sweep: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
-    """A sweep's keys and values. TOML reads `graph.n = [4]` as {"graph": {"n": [4]}}."""
-    for key, values in sweep.items():
+def with_dotted_keys(table: Mapping[str, Any]) -> dict[str, Any]:
+    """A sweep from a file, in which TOML has read `graph.n = [4]` as {"graph": {"n": [4]}}."""
+    sweep: dict[str, Any] = {}
+    for key, values in table.items():
         if isinstance(values, Mapping) and values:
-            for argument, own_values in values.items():
-                yield f"{key}.{argument}", own_values
+            sweep |= {f"{key}.{argument}": own for argument, own in values.items()}
         else:
-            yield key, values
+            sweep[key] = values
+    return sweep
 
 
 def _checked_key(written: Any) -> str:
@@ -132,9 +158,11 @@ def _checked_key(written: Any) -> str:
 
 
 def _checked_values(key: str, values: Any) -> list[Any]:
-    """The values of one key as a list. They may also come as a range, an array or a generator."""
+    """The values of one key as a list. They may come in any sequence, or in a dict by name."""
+    if isinstance(values, Mapping):
+        return _named_values(key, values)
     is_one_number = isinstance(values, np.ndarray) and values.ndim == 0
-    is_one_value = isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable)
+    is_one_value = isinstance(values, str | bytes) or not isinstance(values, Iterable)
     if is_one_value or is_one_number:
         raise MabnetError(f"the sweep over {key} needs a list of values, not {show(values)}")
     if isinstance(values, set | frozenset):
@@ -145,18 +173,35 @@ def _checked_values(key: str, values: Any) -> list[Any]:
         raise MabnetError(f"the sweep over {key} has an empty list; give it at least one value")
     if len(listed) > MAX_COMBINATIONS:
         raise MabnetError(f"the sweep over {key} has over {MAX_COMBINATIONS:,} values; use fewer")
-    return [_as_typed(value) for value in listed]
+    return [_as_typed(key, value) for value in listed]
 
 
-def _as_typed(value: Any) -> Any:
+def _named_values(key: str, by_name: Mapping[Any, Any]) -> list[_Named]:
+    for name, value in by_name.items():
+        if key in ("graph", "fault") and isinstance(value, list | tuple | range):
+            raise MabnetError(f'to sweep an argument, put it in the key, as in "{key}.{name}"')
+    values = _checked_values(key, list(by_name.values()))
+    return [_Named(str(name), value) for name, value in zip(by_name, values, strict=True)]
+
+
+def _without_name(value: Any) -> Any:
+    return value.value if isinstance(value, _Named) else value
+
+
+def _as_typed(key: str, value: Any) -> Any:
     """NumPy's numbers and paths as the plain values that could have been typed."""
     if isinstance(value, np.generic):
-        return value.item()
+        value = value.item()
+    is_a_float_for_a_count = key in _COUNTS and isinstance(value, float) and math.isfinite(value)
+    if is_a_float_for_a_count and math.isclose(value, round(value)):
+        return round(value)  # That is how np.geomspace(2, 16, 4) and 1e4 give whole numbers.
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _labels(key: str, values: list[Any]) -> list[Any]:
     """A label for each value. Objects that would have the same one are numbered."""
+    if isinstance(values[0], _Named):
+        return [value.name for value in values]
     labels = [as_json(value, infinity=math.inf) for value in values]
     times_used = Counter(repr(label) for label in labels)
     for place, (value, label) in enumerate(zip(values, labels, strict=True)):

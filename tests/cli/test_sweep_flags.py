@@ -68,6 +68,7 @@ def test_a_flag_adds_a_sweep_to_an_experiment_in_another_folder(mabnet):
         ("--sweep graph.n=", "has an empty list"),
         ("--sweep graph.n=4 8", "join numbers with commas"),
         ("--sweep graph=cycle(n=4", "the brackets do not match"),
+        ("--sweep graph.n=2..8", "as in graph.n=2,4,8, not the range '2..8'"),
         ("--sweep agents=4,8", "did you mean 'graph.n'?"),
         ("--sweep seed=1 --sweep seed=2", "seed is swept twice"),
         ("--sweep latency=1,2 --latency 3", "latency is swept, and is also given one value"),

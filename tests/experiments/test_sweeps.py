@@ -29,15 +29,30 @@ def labels(sweep):
 
 
 @pytest.mark.parametrize(
-    "values", [(4, 6), range(4, 7, 2), np.array([4, 6]), [np.int8(4), 6], iter([4, 6])]
+    "values",
+    [
+        (4, 6),
+        range(4, 7, 2),
+        np.array([4, 6]),
+        [np.int8(4), 6],
+        iter([4, 6]),
+        np.geomspace(4, 6, 2),
+    ],
 )
 def test_values_may_come_in_any_sequence(values):
     assert repr(labels({"graph.n": values})) == "[{'graph.n': 4}, {'graph.n': 6}]"
 
 
 def test_the_last_key_varies_fastest():
-    found = labels({"latency": [0, (1, 5)], "graph": {"n": [3, 4]}})
+    found = labels({"latency": [0, (1, 5)], "graph.n": [3, 4]})
     assert [list(each.values()) for each in found] == [[0, 3], [0, 4], [[1, 5], 3], [[1, 5], 4]]
+
+
+def test_values_in_a_dict_go_by_its_names():
+    sweep = {"graph": {"office": nx.path_graph(3), "campus": "star(n=5)"}}
+    results = compare(["random"], sweep=sweep, max_cycles=1, runs=1, progress=False)
+    assert results.to_pandas()["graph"].tolist() == ["office", "campus"]
+    assert results[{"graph": "campus"}, "random"].final_regret.shape == (1, 5)
 
 
 def test_objects_go_by_their_names_or_are_numbered():
@@ -60,6 +75,9 @@ def test_objects_go_by_their_names_or_are_numbered():
         ({"latncy": [4]}, "did you mean 'latency'?"),
         ({"policy": ["ucb1"]}, "list them as usual"),
         ({"latency.low": [4]}, "only the arguments of graph, arms, fault, policy"),
+        ({"graph": {"n": [4, 8]}}, 'put it in the key, as in "graph.n"'),
+        ({"graph": {}}, "has an empty list"),
+        ({"graph.n": [4, 4.5]}, "not 4.5"),
         ({"graph.n": []}, "the sweep over graph.n has an empty list"),
         ({"graph.n": 4}, "needs a list of values, not 4"),
         ({"graph": "cycle"}, "needs a list of values, not 'cycle'"),
@@ -85,6 +103,8 @@ def test_a_bad_sweep_is_refused_before_any_round(sweep, message):
     [
         ({"n_agents": range(4, 6)}, 'so write sweep={"graph.n": [4, 5]}'),
         ({"graph_n": [4, 8]}, 'so write sweep={"graph.n": [4, 8]}'),
+        ({"message_loss": [0, 0.5]}, 'write sweep={"message_loss": [0, 0.5]}'),
+        ({"graph": ["cycle", "star"]}, 'write sweep={"graph": ["cycle", "star"]}'),
         ({"beta": [0.1, 1]}, 'so write sweep={"policy.beta": [0.1, 1]}'),
         ({"param_grid": {"latency": [0, 1]}}, 'write sweep={"latency": [0, 1]}'),
     ],
