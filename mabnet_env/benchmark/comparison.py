@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from mabnet_env.benchmark.pair_keys import pair_with_values, why_missing
+from mabnet_env.benchmark.pair_keys import pair_with_values, scenario_with_values, why_missing
 from mabnet_env.core.errors import MabnetError, UnknownKey, unknown
 from mabnet_env.core.locking import locked
 from mabnet_env.core.vocabulary import COMPARISON_ATTRIBUTES, no_attribute
@@ -115,7 +115,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
         x: str | None = None,
         y: str = "mean_regret",
         policies: Sequence[str] | None = None,
-        scenario: str | None = None,
+        scenario: str | Mapping[str, Any] | None = None,
         panel: int | None = None,
         ax: Any = None,
         logx: bool | None = None,
@@ -136,7 +136,7 @@ class Comparison(Mapping[tuple[str, str], Result]):
             y: "mean_regret", "worst_regret", "messages_sent" or "numbers_sent". With `x`, it may
                 also be "behind_best", "best_arm_share", "regret_95th_percentile" or "stuck_share".
             policies: The names of the only policies to draw.
-            scenario: The name of a scenario. Only the panel that shows it is drawn.
+            scenario: A scenario's name or swept values. Only the panel that shows it is drawn.
             panel: The position of the only panel to draw, from 0.
             ax: Matplotlib axes to draw into, or a list or array with one for each panel. Nothing
                 else in their figure changes, and it stays open.
@@ -150,6 +150,8 @@ class Comparison(Mapping[tuple[str, str], Result]):
         """
         from mabnet_env.display.plots.showing import show_plot
 
+        if isinstance(scenario, Mapping):
+            scenario = scenario_with_values(as_result_set(self).header, scenario)
         options = PlotOptions(
             x=ROUND if x is None else x,
             y=measure_shown(y, show),

@@ -16,34 +16,44 @@ def pair_with_values(header: Header, values: Mapping[str, Any], policy: str) -> 
     Args:
         policy: A policy's name. If its arguments are among the values, the name is without them.
     """
-    for key in values:
-        if key not in header.swept_keys:
-            raise UnknownKey(str(unknown("swept key", key, header.swept_keys)))
-    wanted = as_json(dict(values))
-    of_policy = {key: value for key, value in wanted.items() if key.startswith(POLICY_PREFIX)}
-    of_scenario = {key: value for key, value in wanted.items() if key not in of_policy}
-
-    swept = values_by_name(header.scenario_sweeps)
-    scenarios = {name: swept.get(name, {}) for name in header.scenarios}
-    scenario = _only_one_with(of_scenario, scenarios, "scenario")
+    of_policy = {key: value for key, value in values.items() if str(key).startswith(POLICY_PREFIX)}
+    of_scenario = {key: value for key, value in values.items() if key not in of_policy}
+    _require_swept(header, of_policy)
+    scenario = scenario_with_values(header, of_scenario)
     own_sweeps = [sweep for sweep in header.policy_sweeps if sweep.name == policy]
     if own_sweeps:
-        policy = _only_one_with(of_policy, values_by_name(own_sweeps), f"setting of {policy}")
+        policy = _only_one_with(of_policy, values_by_name(own_sweeps), f"variant of {policy}")
     return scenario, policy
 
 
+def scenario_with_values(header: Header, values: Mapping[str, Any]) -> str:
+    """The name of the scenario that has these swept values."""
+    _require_swept(header, values)
+    swept = values_by_name(header.scenario_sweeps)
+    return _only_one_with(
+        values, {name: swept.get(name, {}) for name in header.scenarios}, "scenario"
+    )
+
+
+def _require_swept(header: Header, values: Mapping[str, Any]) -> None:
+    for key in values:
+        if key not in header.swept_keys:
+            raise UnknownKey(str(unknown("swept key", key, header.swept_keys)))
+
+
 def _only_one_with(
-    wanted: dict[str, Any], values_of: Mapping[str, dict[str, Any]], kind: str
+    given: Mapping[str, Any], values_of: Mapping[str, dict[str, Any]], kind: str
 ) -> str:
-    """The one name whose swept values include the wanted ones."""
+    """The one name whose swept values include the given ones."""
+    wanted = as_json(dict(given))
     matches = [name for name, values in values_of.items() if values | wanted == values]
     if len(matches) == 1:
         return matches[0]
     if not matches:
-        example = next(values for values in values_of.values() if values)
+        example = next((values for values in values_of.values() if values), {})
         raise UnknownKey(f"no {kind} has the values {show(wanted)}; the first has {example}")
     choice = values_of[matches[0]] or matches[0]
-    raise UnknownKey(f"more than one {kind} fits {show(wanted)}; choose one, as in {choice!r}")
+    raise UnknownKey(f"more than one {kind} fits; choose one, as in {choice!r}")
 
 
 def why_missing(key: object, header: Header) -> str:

@@ -47,6 +47,9 @@ def shared_conditions(header: Header, scenarios: Sequence[str]) -> str:
         for key in varying:
             _hide_argument(saved, key)
     sizes = _in_all([_sizes(header, scenario) for scenario in scenarios])
+    runs = {header.runs_played(scenario) for scenario in scenarios}
+    if len(runs) > 1:
+        sizes.append(f"runs {min(runs):,} to {max(runs):,}")
     shared = _in_all([_conditions(saved) for saved in all_settings])
     if "faulty" in varying:  # The caption that names the fault also counts the agents, so it went.
         faults = [saved.get("fault", SETTINGS["fault"].default) for saved in all_settings]

@@ -3,18 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 from mabnet_env.display import captions, outcomes
-from mabnet_env.display.sweep_outcomes import sweep_outcome
-from mabnet_env.display.text_table import Block, Paragraph, TextTable
-from mabnet_env.results.header import Header
+from mabnet_env.display.sweep_outcomes import places, sweep_outcome
+from mabnet_env.display.text_table import NOTE, Block, Paragraph, TextTable
+from mabnet_env.results.header import Header, PairRecord
 from mabnet_env.results.result_set import ResultSet
-from mabnet_env.results.sweeps import UNNAMED, Sweep, value_as_text, values_in_words
-from mabnet_env.statistics.overall import stuck_in_all
+from mabnet_env.results.sweeps import UNNAMED, Sweep, value_as_text
 from mabnet_env.statistics.standings import Standing, ranking
 
-WIDTH = 100  # In characters. It holds even in a file, where other tables may be wider.
-_SIGNS = {"winner": "*", "tie": "=", "leads so far": "?"}
+_WIDTH = 100  # In characters. It holds even in a file, where other tables may be wider.
+_SIGNS = {"winner": "*", "tie": "=", "leads so far": "?", "centralised": "c"}
 _CAUTION_SIGN = "!"
-_MOST_VALUES_NAMED = 3
 
 
 def sweep_table(results: ResultSet, sweep: Sweep) -> Iterator[Block]:
@@ -34,14 +32,30 @@ def sweep_table(results: ResultSet, sweep: Sweep) -> Iterator[Block]:
             labels = [value_as_text(value) for value in values.values()]
             rows.append([*labels, *(cells.get(policy, "-") for policy in policies)])
         headings = [*sweep.keys, *policies]
-        yield TextTable(headings, rows, left=len(sweep.keys), widest=WIDTH, may_split=True)
+        yield TextTable(headings, rows, left=len(sweep.keys), widest=_WIDTH, may_split=True)
     if key := _key_to_signs(list(rankings.values())):
         yield key
     yield from _absences(header, sweep)
-    if stuck := _stuck_runs(results, scenarios, policies):
+    if stuck := _stuck_runs(results, sweep, policies):
         yield Paragraph(stuck)
     if outcome := sweep_outcome(results, sweep):
         yield Paragraph(outcome)
+
+
+def swept_policies_table(standings: Sequence[Standing], policies: Sequence[str]) -> TextTable:
+    """One scenario in which a policy's argument is swept, with the policies in the order given."""
+    in_order = sorted(standings, key=lambda row: policies.index(row.policy))
+    rows = [
+        {
+            "policy": row.policy,
+            "mean regret": row.result.mean_regret,
+            "stuck runs": row.result.stuck_share,
+            "behind the best": row.behind or "-",
+            NOTE: outcomes.note(row, standings),
+        }
+        for row in in_order
+    ]
+    return TextTable.of_records(rows, spare=["behind the best"])._replace(widest=_WIDTH)
 
 
 def _cells(standings: Sequence[Standing]) -> dict[str, str]:
@@ -66,25 +80,26 @@ def _key_to_signs(rankings: Sequence[Sequence[Standing]]) -> str:
 
 
 def _absences(header: Header, sweep: Sweep) -> Iterator[Paragraph]:
-    """A line for each policy that failed or cannot run, with the first reason and the values."""
-    absences = [record for scenario in sweep.points for record in header.absent_from(scenario)]
-    for policy, status in dict.fromkeys((record.policy, record.status) for record in absences):
-        own = [record for record in absences if (record.policy, record.status) == (policy, status)]
-        places = [values_in_words(sweep.points[record.scenario]) for record in own]
-        if len(places) == len(sweep.points):
-            where = "throughout"
-        elif len(places) > _MOST_VALUES_NAMED:
-            where = f"at {places[0]}, and at {len(places) - 1} more"
-        else:
-            where = f"at {'; '.join(places)}"
-        yield Paragraph(f"{policy} {status} {where}: {own[0].short_reason}")
+    """A line for each policy that failed or cannot run, with the values and the first reason."""
+    absences: dict[tuple[str, str], list[PairRecord]] = {}
+    for scenario in sweep.points:
+        for record in header.absent_from(scenario):
+            absences.setdefault((record.policy, record.status), []).append(record)
+    for (policy, status), records in absences.items():
+        where = places(sweep, [record.scenario for record in records])
+        yield Paragraph(f"{policy} {status} at {where}: {records[0].short_reason}")
 
 
-def _stuck_runs(results: ResultSet, scenarios: Sequence[str], policies: Sequence[str]) -> str:
-    """The policies that had any stuck run, each with its share over the whole sweep."""
-    shares = []
+def _stuck_runs(results: ResultSet, sweep: Sweep, policies: Sequence[str]) -> str:
+    """The policies that had any stuck run, each with its largest share and where that was."""
+    worst_cases = []
     for policy in policies:
-        share = stuck_in_all(results.get(scenario, policy) for scenario in scenarios)
-        if share.mean > 0:
-            shares.append(f"{policy} {share.mean:.1%}")
-    return f"Runs that ended stuck on a wrong arm: {', '.join(shares)}." if shares else ""
+        ran_in = [scenario for scenario in sweep.points if (scenario, policy) in results]
+        shares = {scenario: results[scenario, policy].stuck_share.mean for scenario in ran_in}
+        largest = max(shares.values())
+        if largest > 0:
+            where = places(sweep, [scenario for scenario in shares if shares[scenario] == largest])
+            worst_cases.append(f"{policy} {largest:.1%} at {where}")
+    if not worst_cases:
+        return ""
+    return f"Runs that ended stuck on a wrong arm, at worst: {'; '.join(worst_cases)}."

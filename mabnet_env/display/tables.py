@@ -62,9 +62,10 @@ def _one_scenario(results: ResultSet, name: str) -> Iterator[Block]:
     header = results.header
     standings = ranking(results, name)
     yield f"{name}: {captions.size(header, name)}; {captions.conditions_in_a_line(header, name)}"
-    if standings:
-        widest = sweep_tables.WIDTH if header.policy_sweeps else None
-        yield _scenario_table(standings)._replace(widest=widest)
+    if standings and header.policy_sweeps and not header.figures:
+        yield sweep_tables.swept_policies_table(standings, list(header.configuration.policies))
+    elif standings:
+        yield _scenario_table(standings)
     for record in header.absent_from(name):
         yield f"{record.policy} {record.status}: {record.short_reason}"
     if outcome := outcomes.scenario_outcome(header, name, ranked(standings)):

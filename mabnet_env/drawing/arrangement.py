@@ -19,7 +19,8 @@ _MARGIN = 0.8  # The room for the labels of an axis.
 # How many characters a line of an axis label may have.
 _ROOM_ACROSS = 60
 _ROOM_UPRIGHT = 36
-_ROOM_IN_ANY_AXES = 24
+_ROOM_ACROSS_ANY_AXES = 32
+_ROOM_UPRIGHT_IN_ANY_AXES = 24
 
 
 class AxisLabel(NamedTuple):
@@ -28,12 +29,17 @@ class AxisLabel(NamedTuple):
     name: str = ""
     note: str = ""
 
-    def text(self, room: int) -> str:
-        """The label, with its note on a second line if both do not fit in `room` characters."""
-        if not self.note:
-            return plain(self.name)
-        in_a_line = f"{self.name} ({self.note})"
-        return plain(in_a_line if len(in_a_line) <= room else f"{self.name}\n({self.note})")
+    def put_on(self, axis: Any, room: int) -> None:
+        """Label an axis that has its scale. Notes take a second line beyond `room` characters."""
+        notes = [] if axis.get_scale() == "linear" else ["log scale"]
+        if self.note:
+            notes.append(self.note)
+        text = self.name
+        if notes and self.name:
+            in_brackets = f"({'; '.join(notes)})"
+            fits_a_line = len(self.name) + len(in_brackets) < room
+            text += f" {in_brackets}" if fits_a_line else f"\n{in_brackets}"
+        axis.set_label_text(plain(text))
 
 
 class PanelDrawing(NamedTuple):
@@ -87,10 +93,10 @@ def fill_axes(given: Any, plot: Plot) -> Figure:
             title = lettering.wrapped(lettering.shortened(panel.title), 30)
             axes.set_title(plain(title))
         if not axes.get_xlabel():
-            axes.set_xlabel(panel.x_label.text(_ROOM_IN_ANY_AXES))
+            panel.x_label.put_on(axes.xaxis, _ROOM_ACROSS_ANY_AXES)
         shows_y_ticks = axes.yaxis.get_tick_params().get("labelleft", True)
         if shows_y_ticks and not axes.get_ylabel():
-            axes.set_ylabel(panel.y_label.text(_ROOM_IN_ANY_AXES))
+            panel.y_label.put_on(axes.yaxis, _ROOM_UPRIGHT_IN_ANY_AXES)
     lettering.add_legend_inside(all_axes[0], _each_once(entries), others)
     figure: Figure = all_axes[0].get_figure(root=True)
     return figure
@@ -110,7 +116,8 @@ def _fill_separately(figure: Figure, panels: Sequence[PanelDrawing]) -> None:
         axes = part.subplots()
         lettering.add_heading(axes, panel.title, panel.caption, _WIDTH - _MARGIN)
         entries = panel.draw(axes)
-        axes.set(xlabel=panel.x_label.text(_ROOM_ACROSS), ylabel=panel.y_label.text(_ROOM_UPRIGHT))
+        panel.x_label.put_on(axes.xaxis, _ROOM_ACROSS)
+        panel.y_label.put_on(axes.yaxis, _ROOM_UPRIGHT)
         heights.append(panel.height + lettering.add_legend_below(part, entries, _WIDTH))
     figure.set_figheight(rows * max(heights))
 
@@ -130,9 +137,9 @@ def _fill_jointly(figure: Figure, panels: Sequence[PanelDrawing]) -> None:
         axes = figure.add_subplot(grid[index], sharey=first_axes)
         lettering.add_heading(axes, panel.title, "", (width - _MARGIN) / columns)
         entries += panel.draw(axes)
-        axes.set_xlabel(panel.x_label.text(_ROOM_ACROSS))
+        panel.x_label.put_on(axes.xaxis, _ROOM_ACROSS)
         if index % columns == 0:
-            axes.set_ylabel(panel.y_label.text(_ROOM_UPRIGHT))
+            panel.y_label.put_on(axes.yaxis, _ROOM_UPRIGHT)
         else:
             axes.tick_params(labelleft=False)
     lettering.add_caption(figure, panels[0].caption)

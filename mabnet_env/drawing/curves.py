@@ -40,7 +40,7 @@ def curves_panel(
 ) -> PanelDrawing:
     """A panel of curves. With `logy` None, it is logarithmic if their ends lie far apart."""
     # A log axis has no place for round 0, so its label says where it begins.
-    x_label = AxisLabel(f"round (from {rounds[1]:,})" if logx else "round")
+    x_label = AxisLabel("round", f"from {rounds[1]:,}" if logx else "")
     draw = partial(_draw_curves, rounds=rounds, curves=curves, logx=logx, logy=logy)
     return PanelDrawing(draw, title, caption, x_label, y_label)
 

@@ -38,9 +38,8 @@ def draw_points(axes: Any, points: Points) -> LegendEntry:
         axes.hlines(y, x_low, x_high, color=color, linewidth=0.9)
 
     size = canvas.marker_size(points.style["marker"], 6)
-    (line,) = axes.plot(
-        x, y, label=plain(points.label), markersize=size, markeredgewidth=0, **points.style
-    )
+    style = {"markersize": size, "markeredgewidth": 0, **points.style}
+    (line,) = axes.plot(x, y, label=plain(points.label), **style)
     if not points.is_joined:
         line.set_linestyle("none")
 

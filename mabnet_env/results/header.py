@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any, Self
 
-from mabnet_env.results.sweeps import Sweep, keys_of, sweeps_in_names
+from mabnet_env.results.sweeps import UNNAMED, Sweep, keys_of, sweeps_in_names, values_in_words
 
 Json = Mapping[str, Any]
 
@@ -383,6 +383,13 @@ class Header(Outline):
     @property
     def scenario_names(self) -> list[str]:
         return list(self.scenarios)
+
+    def title_of(self, scenario: str) -> str:
+        """A scenario's name, or its values if that name is only "scenario(...)"."""
+        for sweep in self.scenario_sweeps:
+            if sweep.name == UNNAMED and scenario in sweep.points:
+                return values_in_words(sweep.points[scenario])
+        return scenario
 
     def runs_played(self, scenario: str) -> int:
         runs = self.scenarios[scenario].runs

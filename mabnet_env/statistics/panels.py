@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from mabnet_env.core.errors import MabnetError, show, unknown
-from mabnet_env.results.header import Header
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.sweeps import POLICY_PREFIX, Sweep, values_in_words
 from mabnet_env.statistics.standings import Standing, ranking
@@ -120,7 +119,8 @@ def _against_an_argument(results: ResultSet, x: str) -> Iterator[Panel]:
             if policy in standings and policy not in swept_policies:
                 points = [Point(value, standings[policy]) for value in values]
                 lines.append(Line(policy, policy, points, is_level=True))
-        yield Panel(_title_of_scenario(header, scenario), [scenario], values, lines)
+        title = header.title_of(scenario) if len(header.scenarios) > 1 else ""
+        yield Panel(title, [scenario], values, lines)
 
 
 def _slices(sweeps: list[Sweep], x: str) -> list[_Slice]:
@@ -143,11 +143,3 @@ def _label_of_policies(policies: _Slice) -> str:
     if not policies.fixed:
         return policies.sweep_name
     return f"{policies.sweep_name}, {values_in_words(policies.fixed)}"
-
-
-def _title_of_scenario(header: Header, scenario: str) -> str:
-    if len(header.scenarios) == 1:
-        return ""
-    if len(header.scenario_sweeps) == 1 and scenario in header.scenario_sweeps[0].points:
-        return values_in_words(header.scenario_sweeps[0].points[scenario])
-    return scenario

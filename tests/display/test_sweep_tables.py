@@ -44,3 +44,26 @@ def test_a_policy_that_cannot_run_has_a_dash_and_one_reason():
         )
     assert re.search(r"\nTrue +-\n", str(results))
     assert "dec-thompson cannot run at graph.directed = True: protocol" in str(results)
+
+
+def test_a_centralised_policy_is_marked_and_not_ranked():
+    policies = ["random", "pooled-thompson", "ucb1"]
+    printed = str(compare(policies, sweep={"graph.n": [3]}, max_cycles=30, **BEST_ARM_FIRST))
+    assert "c centralised" in printed
+    assert "pooled-thompson is centralised, and so is not ranked." in " ".join(printed.split())
+
+
+def test_stuck_runs_are_told_where_they_were():
+    sweep = {"arms": {"easy": [0.9, 0.1], "hard": [0.1, 0.9]}}
+    results = compare(
+        {"first": lambda observation: 0}, sweep=sweep, shuffle_arms=False, max_cycles=10, runs=2
+    )
+    assert "at worst: first 100.0% at arms = hard." in str(results)
+
+
+def test_a_swept_policy_has_a_row_for_each_value_in_the_order_given():
+    sweep = {"policy.beta": [100, 0.001, 1]}
+    printed = str(compare(["dec-ucb1"], sweep=sweep, max_cycles=20, **BEST_ARM_FIRST))
+    _heading, *lines = printed.splitlines()
+    assert max(len(line) for line in lines) <= 100
+    assert re.findall(r"(?m)^dec-ucb1\(beta=([\d.]+)\)  ", printed) == ["100", "0.001", "1"]

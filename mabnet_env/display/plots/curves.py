@@ -70,7 +70,7 @@ def selection_panel(
     """The panel of a selection that has content: a scenario's graph, or curves."""
     header = results.header
     scenario = selection.scenario
-    title = scenario if selection.title is None else selection.title
+    title = header.title_of(scenario) if selection.title is None else selection.title
     if selection.show == "graph":
         facts = header.scenarios[scenario]
         return PanelDrawing(partial(_draw_graph, facts=facts, groups=selection.groups), title)

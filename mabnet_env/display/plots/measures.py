@@ -9,7 +9,7 @@ import numpy as np
 from mabnet_env.core.errors import MabnetError
 from mabnet_env.display import captions
 from mabnet_env.display.plots.options import PlotOptions
-from mabnet_env.display.styles import Style, styles
+from mabnet_env.display.styles import DOTTED, Style, styles
 from mabnet_env.drawing import canvas, scales
 from mabnet_env.drawing.arrangement import AxisLabel, PanelDrawing
 from mabnet_env.drawing.lettering import LegendEntry
@@ -90,7 +90,7 @@ def _scenario_panels(results: ResultSet) -> list[Panel]:
         for policy in header.configuration.policies:
             if policy in standings and policy not in on_a_line:
                 lines.append(Line(policy, policy, [Point(_NOT_SWEPT, standings[policy])]))
-        title = scenario if len(header.scenarios) > 1 else ""
+        title = header.title_of(scenario) if len(header.scenarios) > 1 else ""
         found.append(Panel(title, [scenario], [], lines))
     return found
 
@@ -134,7 +134,7 @@ def _draw_against_a_key(axes: Any, panel: Panel, shared: _Shared) -> list[Legend
 
     entries = []
     for index, line in enumerate(panel.lines):
-        style = shared.policy_styles[line.policy]._asdict()
+        style = _style(shared.policy_styles[line.policy], is_joined=is_numeric)
         estimates = _estimates(line.points, shared.options.y)
         if line.is_level:
             entries.append(draw_level(axes, line.label, estimates[0], style))
@@ -173,7 +173,7 @@ def _draw_against_a_measure(axes: Any, panel: Panel, shared: _Shared) -> list[Le
             line.label,
             x=_estimates(in_order, options.x),
             y=_estimates(in_order, options.y),
-            style=shared.policy_styles[line.policy]._asdict(),
+            style=_style(shared.policy_styles[line.policy], is_joined=len(in_order) > 1),
             is_joined=len(in_order) > 1,
             notes=[value_as_text(point.x) for point in in_order if point.x != _NOT_SWEPT],
         )
@@ -183,6 +183,13 @@ def _draw_against_a_measure(axes: Any, panel: Panel, shared: _Shared) -> list[Le
     _scale_for_a_measure(axes.xaxis, options.x, shared.all_x, options.logx)
     _scale_for_a_measure(axes.yaxis, options.y, shared.all_y, options.logy)
     return entries
+
+
+def _style(style: Style, is_joined: bool) -> dict[str, Any]:
+    """A dotted style has a solid one's colour. Without a line, hollow markers tell them apart."""
+    if style.dashes == DOTTED and not is_joined:
+        return style._asdict() | {"markerfacecolor": "white", "markeredgewidth": 1.2}
+    return style._asdict()
 
 
 def _scale_for_a_measure(axis: Any, measure: str, values: list[float], log: bool | None) -> None:

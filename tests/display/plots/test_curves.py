@@ -23,7 +23,7 @@ def test_messages_grow_by_one_for_each_arc_and_a_log_axis_keeps_the_silent(folde
 
 def test_a_log_axis_of_rounds_says_where_it_begins(folder):
     (axes,) = by_beta().plot("plot.png", y="worst_regret", logx=True).axes
-    assert axes.get_xlabel() == "round (from 1)"
+    assert axes.get_xlabel() == "round (log scale; from 1)"
     assert axes.get_xlim() == pytest.approx((1, 20))
     worst = lines_by_label(axes)["ucb1"].get_ydata()[-1]
     assert worst == pytest.approx(by_beta()["ucb1"].worst_regret.mean)
