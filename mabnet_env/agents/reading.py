@@ -120,7 +120,8 @@ def read_policy(policy: Any, folder: Path = Path(), overrides: Mapping[str, Any]
         return _read_partial(policy, overrides)
     if not isinstance(policy, str | os.PathLike):
         name = getattr(policy, "__name__", type(policy).__name__)
-        return Recipe(format_spec(name, overrides), policy, dict(overrides))
+        shown = {key: getattr(value, "__name__", value) for key, value in overrides.items()}
+        return Recipe(format_spec(name, shown), policy, dict(overrides))
     recipe = _read_text(str(policy).strip(), folder, overrides)
     _add_files(recipe, folder)
     return recipe

@@ -22,6 +22,7 @@ from mabnet_env.experiments.experiment_file import (
     read_experiment,
     with_policies,
 )
+from mabnet_env.experiments.saved_settings import DEFAULTS
 from mabnet_env.experiments.sweeps import checked_sweep, refuse_if_also_set, refuse_lists_of_values
 from mabnet_env.results.header import PairRecord
 from mabnet_env.results.result import Result, join
@@ -161,7 +162,9 @@ def compare(
     """
     policy_tables = _policy_tables("compare", policies)
     swept = {} if sweep is None else checked_sweep(sweep)
-    refuse_if_also_set(swept, environment)
+    choices = {"runs": runs, "max_runs": max_runs, "seed": as_seed(seed)}
+    changed = [name for name, value in choices.items() if value != DEFAULTS[name]]
+    refuse_if_also_set(swept, [*environment, *changed])
     refuse_lists_of_values(environment)
     if max_runs is not None and AUTO not in swept.get("runs", [runs]):
         raise MabnetError(f'max_runs is the cap of runs="{AUTO}", but runs is {show(runs)}')
@@ -172,7 +175,7 @@ def compare(
     document: dict[str, Any] = {"name": "comparison", "sweep": swept}
     for name, value in environment.items():
         document[name] = os.fspath(value) if isinstance(value, os.PathLike) else value
-    document |= {"runs": runs, "max_runs": max_runs, "seed": as_seed(seed), "policy": policy_tables}
+    document |= {**choices, "policy": policy_tables}
 
     pool = Workers(workers, time_limit, memory_limit)
     results = _play(Experiment(document, Path(), workers=pool), pool, progress, batch_size)

@@ -7,7 +7,7 @@ from mabnet_env.core.errors import UnknownKey, show, unknown
 from mabnet_env.experiments.saved_settings import as_json
 from mabnet_env.results.header import Header
 from mabnet_env.results.result_set import PairKey
-from mabnet_env.results.sweeps import POLICY_PREFIX, values_by_name
+from mabnet_env.results.sweeps import POLICY_PREFIX, value_as_text, values_by_name
 
 
 def pair_with_values(header: Header, values: Mapping[str, Any], policy: str) -> PairKey:
@@ -45,8 +45,8 @@ def _only_one_with(
     given: Mapping[str, Any], values_of: Mapping[str, dict[str, Any]], kind: str
 ) -> str:
     """The one name whose swept values include the given ones."""
-    wanted = as_json(dict(given))
-    matches = [name for name, values in values_of.items() if values | wanted == values]
+    wanted = as_json(dict(given), infinity="inf")
+    matches = [name for name, values in values_of.items() if _includes(values, wanted)]
     if len(matches) == 1:
         return matches[0]
     if not matches:
@@ -54,6 +54,14 @@ def _only_one_with(
         raise UnknownKey(f"no {kind} has the values {show(wanted)}; the first has {example}")
     choice = values_of[matches[0]] or matches[0]
     raise UnknownKey(f"more than one {kind} fits; choose one, as in {choice!r}")
+
+
+def _includes(values: Mapping[str, Any], wanted: Mapping[str, Any]) -> bool:
+    """Values are compared as the tables print them, so that 0.3 finds 3 * 0.1."""
+    return all(
+        key in values and value_as_text(values[key]) == value_as_text(value)
+        for key, value in wanted.items()
+    )
 
 
 def why_missing(key: object, header: Header) -> str:

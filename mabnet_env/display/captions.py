@@ -51,7 +51,8 @@ def shared_conditions(header: Header, scenarios: Sequence[str]) -> str:
     if len(runs) > 1:
         sizes.append(f"runs {min(runs):,} to {max(runs):,}")
     shared = _in_all([_conditions(saved) for saved in all_settings])
-    if "faulty" in varying:  # The caption that names the fault also counts the agents, so it went.
+    if "faulty" in varying:
+        # The usual caption of a fault counts the faulty agents, so it is not among the shared ones.
         faults = [saved.get("fault", SETTINGS["fault"].default) for saved in all_settings]
         shared += _in_all([[f"fault: {fault}"] for fault in faults])
     return "; ".join([", ".join(sizes), *shared] if sizes else shared)

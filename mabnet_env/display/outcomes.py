@@ -232,7 +232,7 @@ def _outcome_of_a_duel(policy: str, duel: Duel) -> str:
     if words == "loses":
         if duel.loses_to in ([], [duel.rival]):
             return f"{policy} loses, with {gap}."
-        return f"{policy} loses to {some_names(duel.loses_to)}. It has {gap}, which leads."
+        return f"{policy} loses to {some_names(duel.loses_to)}. It has {gap}, the leader."
     verb = "leads" if words == LEADS else "is behind"
     return f"{policy} {verb}, with {gap}, but that is not yet certain."
 

@@ -8,10 +8,10 @@ from mabnet_env.display.text_table import NOTE, Block, Paragraph, TextTable
 from mabnet_env.results.header import Header, PairRecord
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.sweeps import UNNAMED, Sweep, value_as_text
-from mabnet_env.statistics.standings import Standing, ranking
+from mabnet_env.statistics.standings import CENTRALISED, TIE, WINNER, Standing, ranking
 
 _WIDTH = 100  # In characters. It holds even in a file, where other tables may be wider.
-_SIGNS = {"winner": "*", "tie": "=", "leads so far": "?", "centralised": "c"}
+_SIGNS = {WINNER: "*", TIE: "=", outcomes.LEADS: "?", CENTRALISED: "c"}
 _CAUTION_SIGN = "!"
 
 

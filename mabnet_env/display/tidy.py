@@ -60,7 +60,9 @@ def rows_of(results: ResultSet, table: str) -> Rows:
             for key in keys_of(sweeps):
                 swept_columns.append(_SweptColumn(key, name_at, _swept_cells(sweeps, key)))
 
-    yield [*headings, *(column.key for column in swept_columns)]
+    keys = [column.key for column in swept_columns]
+    # The summary has "runs" and "protocol" already, and they tell what was played, if anything was.
+    yield [*headings, *(f"swept.{key}" if key in headings else key for key in keys)]
     for row in rows:
         yield [*row, *(column.cells.get(row[column.name_at]) for column in swept_columns)]
 

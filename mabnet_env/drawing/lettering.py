@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from matplotlib import rcParams
 
+from mabnet_env.core.tex import SPECIAL_CHARACTERS
+
 _LONGEST_TITLE = 200
 _LONGEST_LABEL = 90
 # How many characters fit in an inch of each kind of text.
@@ -17,15 +19,7 @@ _LEGEND_DENSITY = 14.5
 _KEY_WIDTH = 11  # The room that a legend needs beside each label, in characters.
 _KEY_LENGTH = 3.4  # In font sizes. It shows the longest pattern of dashes, and a marker.
 _CAPTION_STYLE: dict[str, Any] = {"fontsize": 8, "color": "0.35"}
-_TEX_NAMES = {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
-_TEX_ESCAPES = str.maketrans(_TEX_NAMES | {sign: f"\\{sign}" for sign in "#$%&_{}"})
+_TEX_ESCAPES = str.maketrans(SPECIAL_CHARACTERS)
 
 
 class LegendEntry(NamedTuple):

@@ -124,7 +124,7 @@ class Experiment:
             points = {}
             for combination in combinations(sweep):
                 name = self._add_policy(table, combination)
-                points[name] = as_json(combination.labels)
+                points[name] = as_json(combination.labels, infinity="inf")
             if sweep:
                 family = shared_name(table, name, swept=as_arguments(sweep))
                 self._policy_sweeps.append(Sweep(family, points))
@@ -139,8 +139,9 @@ class Experiment:
         arguments = as_arguments(swept.values)
         team = load_team(self._workers, table["spec"], folder, arguments, self._compile)
         name = team.label
-        if "name" in table:
-            name = format_spec(table["name"], as_arguments(swept.labels))
+        if "name" in table or swept.has_names:
+            family = shared_name(table, team.label, swept=arguments)
+            name = format_spec(family, as_arguments(swept.labels))
         if name in self._teams:
             raise MabnetError(f"the policy {name} is listed twice; drop one, or name them apart")
         self._teams[name] = team
@@ -188,7 +189,7 @@ class Experiment:
         for combination in combinations(sweep):
             name = format_spec(family, combination.labels)
             self._add_scenario(name, table, settings, combination.values)
-            points[name] = as_json(combination.labels)
+            points[name] = as_json(combination.labels, infinity="inf")
         self._scenario_sweeps.append(Sweep(family, points))
 
     def _add_scenario(

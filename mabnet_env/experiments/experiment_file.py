@@ -15,6 +15,7 @@ from mabnet_env.core.archive import atomic, check_format
 from mabnet_env.core.errors import MabnetError, show, unknown, warn
 from mabnet_env.engine.settings import SETTINGS
 from mabnet_env.experiments.guesses import Keys
+from mabnet_env.experiments.input_files import FAMILIES_BY_SETTING
 from mabnet_env.experiments.sweeps import (
     ValuesByKey,
     checked_sweep,
@@ -23,8 +24,6 @@ from mabnet_env.experiments.sweeps import (
     with_dotted_keys,
 )
 from mabnet_env.files.text import check_depth, naming, read_text
-from mabnet_env.problem.arms import ARM_FAMILIES
-from mabnet_env.problem.graphs import GRAPH_FAMILIES
 
 FORMAT = 1
 QUICK_RUNS = 20
@@ -62,7 +61,6 @@ _TYPE_NAMES = {
     list: "a list",
     dict: "a table",
 }
-_FAMILIES = {"graph": GRAPH_FAMILIES, "arms": ARM_FAMILIES}
 _PATHS = ("graph", "arms", "schedule", "file", "spec", "model", "weights")
 _BACKSLASHES = "in double quotes a backslash begins an escape, so write a path with / in its place"
 
@@ -130,7 +128,7 @@ def overridden(
             if table.get(key, document.get(key)) != value:
                 is_new = True
         scenarios.append({**table, **settings})
-    name = f"{document['name']} ({remark})" if is_new else document["name"]
+    name = _with_remark(document["name"], remark) if is_new else document["name"]
     return {**document, "name": name, "scenario": scenarios}
 
 
@@ -147,8 +145,12 @@ def with_policies(document: Mapping[str, Any], tables: list[dict[str, Any]]) -> 
 
 def with_sweep(document: Mapping[str, Any], sweep: ValuesByKey) -> dict[str, Any]:
     """An experiment that also sweeps these keys, in every scenario. Its name says so."""
-    name = document["name"].removesuffix(" (modified)") + " (modified)"
+    name = _with_remark(document["name"], "modified")
     return {**document, "name": name, "sweep": joined(document.get("sweep", {}), sweep)}
+
+
+def _with_remark(name: str, remark: str) -> str:
+    return name if name.endswith(f" ({remark})") else f"{name} ({remark})"
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -219,8 +221,8 @@ def _checked(table: Any, keys: Mapping[str, Any], where: str) -> dict[str, Any]:
         if name in checked:
             raise MabnetError(f"{where} has the key {name!r} twice")
         if not isinstance(value, keys[name]):
-            if name in _FAMILIES:
-                _FAMILIES[name].refuse_guess(value)
+            if name in FAMILIES_BY_SETTING:
+                FAMILIES_BY_SETTING[name].refuse_guess(value)
             form = f"written as [[{name}]] tables" if name in _TABLES else _in_words(keys[name])
             raise MabnetError(f"{name!r} in {where} must be {form}, not {show(value)}")
         checked[name] = value

@@ -15,6 +15,7 @@ from mabnet_env.files.source import is_data_frame
 from mabnet_env.files.text import names_a_file, naming
 from mabnet_env.problem import arms, families, graphs, schedules
 
+FAMILIES_BY_SETTING = {"graph": graphs.GRAPH_FAMILIES, "arms": arms.ARM_FAMILIES}
 # For each setting that may be a file, the names that mean a spec instead.
 _SPECS: dict[str, Any] = {
     "graph": families.FAMILIES,
@@ -46,8 +47,8 @@ class InputFiles:
 
     def loaded(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The settings with the content of each file in place of its name."""
-        graphs.GRAPH_FAMILIES.refuse_guess(settings["graph"], self.folder)
-        arms.ARM_FAMILIES.refuse_guess(settings["arms"], self.folder)
+        for name, known_families in FAMILIES_BY_SETTING.items():
+            known_families.refuse_guess(settings[name], self.folder)
         loaded = dict(settings)
         if schedules.is_same_file(settings["graph"], settings["schedule"]):
             loaded["graph"] = None

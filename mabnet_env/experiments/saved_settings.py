@@ -49,7 +49,7 @@ def name_of(value: Any) -> str:
     return type(value).__name__
 
 
-def as_json(value: Any, infinity: float | None = None) -> Any:
+def as_json(value: Any, infinity: float | str | None = None) -> Any:
     """A setting as it is if a file could have given it, and by its name otherwise.
 
     Args:

@@ -48,6 +48,14 @@ class Combination(NamedTuple):
     values: dict[str, Any]
     labels: dict[str, Any]
 
+    @property
+    def has_names(self) -> bool:
+        """Whether any value goes by a name, and not by how it is written."""
+        return any(
+            isinstance(label, str) and label is not self.values[key]
+            for key, label in self.labels.items()
+        )
+
 
 def checked_sweep(sweep: Any) -> ValuesByKey:
     """A sweep with each key known and in its usual spelling, and each value in a list."""

@@ -9,14 +9,13 @@ from mabnet_env.core.specs import format_spec, is_spec, parse_spec
 from mabnet_env.core.user_code import names_user_code, split_user_code
 from mabnet_env.core.vocabulary import meaning_of
 from mabnet_env.engine.faults import NAMED_FAULTS, Attack, as_fault
-from mabnet_env.experiments.input_files import InputFiles
+from mabnet_env.experiments.input_files import FAMILIES_BY_SETTING, InputFiles
 from mabnet_env.experiments.saved_settings import as_json, name_of
 from mabnet_env.files.graphs import read_graph
 from mabnet_env.files.reward_logs import read_arms
-from mabnet_env.problem.arms import ARM_FAMILIES, DEFAULT_ARMS, is_list_of_means
-from mabnet_env.problem.graphs import DEFAULT_GRAPH, GRAPH_FAMILIES
+from mabnet_env.problem.arms import DEFAULT_ARMS, is_list_of_means
+from mabnet_env.problem.graphs import DEFAULT_GRAPH
 
-_FAMILIES = {"graph": GRAPH_FAMILIES, "arms": ARM_FAMILIES}
 _READERS: dict[str, Any] = {"graph": read_graph, "arms": read_arms}
 _EXAMPLES = {"graph": "cycle", "arms": "random"}  # Specs that have a size to sweep.
 
@@ -51,7 +50,7 @@ def with_swept_values(
 
 def _input_with(setting: str, value: Any, arguments: dict[str, Any], files: InputFiles) -> Any:
     """A graph or arms with more arguments: those of a spec, or the options of a file's reader."""
-    families = _FAMILIES[setting]
+    families = FAMILIES_BY_SETTING[setting]
     key = f"{setting}.{next(iter(arguments))}"
     if value is None and setting == "graph":
         raise MabnetError(f"cannot sweep {key}, since the graph comes from the contact list")

@@ -16,6 +16,7 @@ from mabnet_env.results.outputs import (
     CONFIGURATION,
     LATEX_TABLE,
     SWEEP_FILES,
+    has_sweep_figure,
     looks_like_ours,
     output_files,
     refuse_to_replace,
@@ -138,9 +139,12 @@ class Store:
 
     def _our_files(self) -> list[Path]:
         """The files that mabnet wrote for the folder's earlier job, apart from its results."""
-        names = output_files(self._earlier.header) if self._earlier else []
-        if self._begun().get("format", FORMAT) < _FIRST_FORMAT_WITH_A_SWEEP_FIGURE:
-            names = [name for name in names if name not in SWEEP_FILES]  # Any such is the user's.
+        names = []
+        if self._earlier:
+            names = output_files(self._earlier.header)
+            is_older = self._begun().get("format", FORMAT) < _FIRST_FORMAT_WITH_A_SWEEP_FIGURE
+            if is_older and has_sweep_figure(self._earlier.header):  # Any such file is the user's.
+                names = [name for name in names if name not in SWEEP_FILES]
         paths = [self.folder / name for name in (*names, LATEX_TABLE, CONFIGURATION)]
         return [path for path in paths if looks_like_ours(path)]
 

@@ -48,6 +48,11 @@ def values_by_name(sweeps: Sequence[Sweep]) -> dict[str, dict[str, Any]]:
     return {name: values for sweep in sweeps for name, values in sweep.points.items()}
 
 
+def sweep_names(sweeps: Sequence[Sweep]) -> dict[str, str]:
+    """The name of its sweep, for each scenario or policy in any of these."""
+    return {name: sweep.name for sweep in sweeps for name in sweep.points}
+
+
 def value_as_text(value: Any) -> str:
     """A swept value for a label or a cell. A file with options goes by its path."""
     if isinstance(value, dict) and list(value) == ["file"]:

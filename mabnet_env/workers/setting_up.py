@@ -32,9 +32,7 @@ def load_team(
 ) -> Team:
     """A `Team` of these arguments. It raises `PolicyError` if loading passes the time limit."""
     if not is_guarded():  # The command's guard times the loading itself.
-        entries = policy if isinstance(policy, list | tuple) else [policy]
-        distinct = {id(entry): entry for entry in entries}
-        for entry in distinct.values():
+        for entry in _distinct_entries(policy):
             load = partial(Team, entry, folder, overrides)
             unwrapped = getattr(entry, "func", entry)  # It may be a partial.
             if names_user_code(entry):
@@ -46,9 +44,8 @@ def load_team(
 
 def arguments_of(workers: Workers, policy: Any, folder: Path) -> list[str]:
     """The arguments that a policy takes, or that all the policies of a team take."""
-    entries = policy if isinstance(policy, list | tuple) else [policy]
     taken_by_each = []
-    for entry in {id(entry): entry for entry in entries}.values():
+    for entry in _distinct_entries(policy):
         read = partial(read_policy, entry, folder)
         if names_user_code(entry) and not is_guarded():
             workers.try_first(read, entry, "while it was being loaded", SECONDS_TO_IMPORT)
@@ -70,6 +67,13 @@ def pair_up(
     if workers.has_time_limit:
         environment = _try_in_scenario(workers, team, environment)
     return Pair(team, environment, runs, seed, by_agent)
+
+
+def _distinct_entries(policy: Any) -> list[Any]:
+    """A policy in a list, or each policy of a team once."""
+    entries = policy if isinstance(policy, list | tuple) else [policy]
+    by_identity = {id(entry): entry for entry in entries}
+    return list(by_identity.values())
 
 
 def _try_in_scenario(

@@ -34,3 +34,9 @@ def test_a_missing_key_says_why(results, key, message):
     with pytest.raises(KeyError) as error:
         results[key]
     assert message in str(error.value)
+
+
+def test_a_value_is_found_as_it_is_printed():
+    results = compare(["random"], sweep={"message_loss": [0.0, 3 * 0.1]}, max_cycles=1, runs=1)
+    assert ({"message_loss": 0.3}, "random") in results
+    assert ({"message_loss": 0}, "random") in results

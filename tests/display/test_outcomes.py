@@ -140,7 +140,7 @@ def test_a_policy_does_not_lose_to_a_leader_that_is_in_doubt():
     in_doubt = how_it_fares("mine", regrets, risky="a")
     assert in_doubt == f"mine is behind, with {gap}, but that is not yet certain."
     beaten_by_another = how_it_fares("mine", regrets | {"b": STEADY}, risky="a")
-    assert beaten_by_another == f"mine loses to b. It has {gap}, which leads."
+    assert beaten_by_another == f"mine loses to b. It has {gap}, the leader."
 
 
 def test_a_policy_that_is_ahead():

@@ -88,6 +88,7 @@ def test_objects_go_by_their_names_or_are_numbered():
         ({"seed": range(200), "latency": range(60)}, "12,000 combinations (200 of seed x 60 of"),
         ({"seed": range(6000)}, "these 6,000 scenarios make 12,000"),
         ({"max_cycles": [5]}, "max_cycles is swept, and is also given one value"),
+        ({"runs": [5]}, "runs is swept, and is also given one value"),
         ({"message_loss": [0, 2]}, "message_loss must be in [0, 1], not 2"),
         ({"graph.n": [4, "many"]}, "not 'many'"),
     ],

@@ -62,3 +62,19 @@ def test_an_argument_that_no_policy_has_is_refused(policy, key, ending):
     with pytest.raises(MabnetError, match="none of the policies has an argument") as error:
         compare([policy], sweep={key: [1]}, **SMALL)
     assert str(error.value).endswith(ending)
+
+
+@pytest.mark.parametrize(
+    ("values", "names"),
+    [
+        ([min, max], ["'min'", "'max'"]),
+        ([lambda: 0, lambda: 1], ["'<lambda> 1'", "'<lambda> 2'"]),
+        ({"low": 1, "high": 2}, ["'low'", "'high'"]),
+        ([1.5, float("inf")], ["1.5", "inf"]),
+    ],
+)
+def test_a_swept_policy_is_named_by_its_labels(values, names):
+    results = compare([always], sweep={"policy.unused": values}, **SMALL)
+    assert [policy for _, policy in results] == [f"always(unused={name})" for name in names]
+    assert results.to_pandas()["policy.unused"].notna().all()
+    assert " at 0x" not in str(results.header)

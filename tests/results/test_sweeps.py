@@ -68,3 +68,8 @@ def test_a_figure_that_a_user_drew_beside_older_results_is_kept(folder):
         results.save("old")
     compare(["random"], max_cycles=1, runs=1, progress=False).save("old", overwrite=True)
     assert Path("old/sweep.pdf").read_bytes() == b"%PDF of their own"
+
+
+def test_no_two_columns_have_one_name():
+    summary = compare(["random"], sweep={"runs": [1, 2]}, max_cycles=1).to_pandas()
+    assert summary["swept.runs"].tolist() == summary["runs"].tolist() == [1, 2]

@@ -10,7 +10,7 @@ from mabnet_env.display.outcomes import LEADS, mark_in_words
 from mabnet_env.results.estimates import Estimate, Share
 from mabnet_env.results.header import Header
 from mabnet_env.results.result_set import ResultSet
-from mabnet_env.results.sweeps import UNNAMED, keys_of, value_as_text, values_by_name
+from mabnet_env.results.sweeps import UNNAMED, keys_of, sweep_names, value_as_text, values_by_name
 from mabnet_env.statistics.leads import Row
 from mabnet_env.statistics.measures import MEASURES, Measure, measure_named
 from mabnet_env.statistics.scores import ALONE, YARDSTICK, Score, Track, score_tracks
@@ -71,7 +71,7 @@ def _by_policy(results: ResultSet, measures: Sequence[Measure]) -> Table:
     else:
         policies = [*standings, *(record.policy for record in header.absent_from(scenario))]
 
-    short_names = {policy: sweep.name for sweep in header.policy_sweeps for policy in sweep.points}
+    short_names = sweep_names(header.policy_sweeps)
     names = []
     for policy in policies:
         marks = _marks_of_a_name(standings.get(policy))

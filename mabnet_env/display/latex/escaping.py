@@ -6,24 +6,7 @@ What comes out is one line of ASCII, so it is as harmless in a comment as in a c
 import re
 import unicodedata
 
-# The default font encoding prints < > | " and ` as other signs, so they need commands too.
-_SPECIAL = {
-    "\\": r"\textbackslash{}",
-    "{": r"\{",
-    "}": r"\}",
-    "$": r"$\$$",  # Outside math it needs a font that many systems have only as a bitmap.
-    "&": r"\&",
-    "#": r"\#",
-    "^": r"\textasciicircum{}",
-    "_": r"\_",
-    "%": r"\%",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\`{}",
-}
+from mabnet_env.core.tex import SPECIAL_CHARACTERS
 
 # These, and the symbols below, go by their names in Unicode.
 _LETTERS_AND_MARKS = {
@@ -117,7 +100,7 @@ def _commands() -> dict[str, str]:
     for name, (small, capital) in _GREEK.items():
         by_name[f"GREEK SMALL LETTER {name}"] = f"${small}$"
         by_name[f"GREEK CAPITAL LETTER {name}"] = f"${capital}$"
-    return _SPECIAL | {unicodedata.lookup(name): latex for name, latex in by_name.items()}
+    return SPECIAL_CHARACTERS | {unicodedata.lookup(name): latex for name, latex in by_name.items()}
 
 
 _COMMANDS = _commands()

@@ -52,7 +52,7 @@ def save_plots(
 ) -> list[Path]:
     """Save the experiment's own figures, or else its scores, or else each scenario's regret.
 
-    The last of these follow a figure against the first swept key, if anything was swept.
+    If anything was swept, a figure against the first key is saved before the scenarios' plots.
 
     Args:
         with_theory: Add the asymptotic bounds to each figure that does not itself decide that.

@@ -216,7 +216,7 @@ def _axis(title: str, scale: str = "auto") -> dict[str, Any]:
 
 
 def _swept_scale(values: Sequence[Any]) -> str:
-    """The scale that a saved figure has too, but that a value of 0 rules out a log scale."""
+    """The same scale as in a saved figure, except that a value of 0 rules out a log scale."""
     if not scales.are_numbers(values) or len(set(values)) < 2:
         return "names"
     return "log" if min(values) > 0 and scales.grow_geometrically(values) else "linear"

@@ -1,6 +1,6 @@
 """The report: one self-contained HTML page on a job's results.
 
-This module and the `report_` modules beside it gather the values of each section. The templates in
+This module and the others in this folder gather the values of each section. The templates in
 `page/report` lay them out, and its scripts draw the charts.
 """
 

@@ -5,7 +5,7 @@ import re
 from mabnet_env.display.outcomes import in_a_list
 from mabnet_env.display.styles import leading_policies
 from mabnet_env.results.header import Header
-from mabnet_env.results.sweeps import keys_of
+from mabnet_env.results.sweeps import keys_of, sweep_names
 
 _STAND_IN_NAMES = ("run", "comparison")  # What `mabnet run` and `compare` call their jobs.
 _MOST_NAMES = 4
@@ -21,7 +21,7 @@ def title(header: Header) -> str:
 
 def _policies_in_words(header: Header) -> str:
     """The policies, the user's first. Those that one sweep made count as one."""
-    families = {policy: sweep.name for sweep in header.policy_sweeps for policy in sweep.points}
+    families = sweep_names(header.policy_sweeps)
     policies = [*leading_policies(header), *header.configuration.policies]
     distinct = dict.fromkeys(families.get(policy, policy) for policy in policies)
     names = [_shortened(_without_folders(name)) for name in distinct]
