@@ -23,7 +23,7 @@ def example(folder, capsys, monkeypatch):
     def run(name, *arguments):
         monkeypatch.setattr(sys, "argv", [name, *arguments])
         runpy.run_path(str(EXAMPLES / name), run_name="__main__")
-        printed = re.findall(r"(-?[\d.]+) ± ([\d.]+)", capsys.readouterr().out)
+        printed = re.findall(r"(-?[\d.]+) ± (\d+(?:\.\d+)?)", capsys.readouterr().out)
         return [(float(mean), float(margin)) for mean, margin in printed]
 
     return run

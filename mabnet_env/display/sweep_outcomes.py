@@ -30,8 +30,11 @@ def sweep_outcome(results: ResultSet, sweep: Sweep) -> str:
         if lead.doubt not in (None, Doubt.IDENTICAL)
     }
     sentences = [_who_leads_where(sweep, leads)]
-    if uncertain := [lead for lead in open_leads.values() if lead.doubt is not Doubt.CHANCE]:
-        sentences.append(_why_not_certain(uncertain))
+    uncertain = {name: lead for name, lead in open_leads.items() if lead.doubt is not Doubt.CHANCE}
+    if uncertain:
+        is_everywhere = len(uncertain) == len(leads)
+        subject = "That" if is_everywhere else f"The lead at {places(sweep, uncertain)}"
+        sentences.append(f"{subject} is not yet certain, {_because(uncertain.values())}.")
     if open_leads:
         sentences.append(_what_would_settle_it(sweep, open_leads))
     if uncontested := [scenario for scenario in sweep.points if scenario not in leads]:
@@ -87,8 +90,8 @@ def _outcome(lead: Lead) -> str:
     return f"{lead.policy} {outcomes.LEADS}"
 
 
-def _why_not_certain(leads: Collection[Lead]) -> str:
-    """The commonest reason for which these leads are not yet certain."""
+def _because(leads: Collection[Lead]) -> str:
+    """The commonest reason for which these leads are not yet certain, as a clause."""
     reasons = Counter(outcomes.reason(lead) for lead in leads)
     ((reason, count),) = reasons.most_common(1)
     if count == len(leads):
@@ -97,8 +100,7 @@ def _why_not_certain(leads: Collection[Lead]) -> str:
         because = "mostly because"
     else:
         because = "partly because"
-    subject = "That lead is" if len(leads) == 1 else "Those leads are"
-    return f"{subject} not yet certain, {because} {reason}."
+    return f"{because} {reason}"
 
 
 def _what_would_settle_it(sweep: Sweep, leads: Mapping[str, Lead]) -> str:

@@ -42,7 +42,7 @@ def test_an_uncertain_lead_gets_its_reason():
     narrow = {"a": STEADY, "b": around(12)}
     text = verdict(ONE_KEY, narrow, narrow, CLOSE, risky="a")
     assert text.startswith("a leads so far at latency = 0 and 1; a and b are too close to call")
-    assert "Those leads are not yet certain, because a drops arms on little evidence" in text
+    assert "The lead at latency = 0 and 1 is not yet certain, because a drops arms" in text
 
 
 def test_identical_results_are_no_lead():
