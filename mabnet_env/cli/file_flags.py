@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mabnet_env.core.errors import MabnetError
+from mabnet_env.core.user_code import names_user_code, with_absolute_path
 from mabnet_env.display.terminal import quoted
 from mabnet_env.files.graph_formats.any_format import FORMATS
 from mabnet_env.problem.graphs import DEFAULT_GRAPH, GRAPH_FAMILIES
@@ -112,9 +113,18 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
             )
 
 
-def has_schedule_file(arguments: argparse.Namespace) -> bool:
-    """Whether --schedule names a file. A named schedule, as gossip, wins over a file so called."""
-    return arguments.schedule not in NAMED and os.path.isfile(arguments.schedule or "")
+def for_any_folder(setting: str, value: Any) -> Any:
+    """A flag's value with its file's absolute path, if it is a schedule or a fault that has one."""
+    if setting == "schedule" and _is_schedule_file(value):
+        return os.path.abspath(value)
+    if setting == "fault" and names_user_code(value):
+        return with_absolute_path(value)
+    return value
+
+
+def _is_schedule_file(schedule: Any) -> bool:
+    """Whether a schedule names a file. A named schedule, as gossip, wins over a file so called."""
+    return isinstance(schedule, str) and schedule not in NAMED and os.path.isfile(schedule)
 
 
 def owners(arguments: argparse.Namespace) -> dict[str, str]:
@@ -122,7 +132,7 @@ def owners(arguments: argparse.Namespace) -> dict[str, str]:
 
     Without --graph, a contact list in --schedule stands for the graph, and takes its options.
     """
-    schedule_is_graph = arguments.graph is None and has_schedule_file(arguments)
+    schedule_is_graph = arguments.graph is None and _is_schedule_file(arguments.schedule)
     return {"graph": "schedule" if schedule_is_graph else "graph", "arms": "arms"}
 
 

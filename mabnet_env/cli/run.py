@@ -1,15 +1,13 @@
 """`mabnet run` compares policies, in a scenario given by flags or in an experiment file."""
 
 import argparse
-import os
 from pathlib import Path
 from typing import Any
 
 from mabnet_env.cli import jobs, scenario_flags, sweep_flags
-from mabnet_env.cli.file_flags import has_schedule_file
+from mabnet_env.cli.file_flags import for_any_folder
 from mabnet_env.cli.guesses import advice_on_number, flag_for
 from mabnet_env.core.errors import MabnetError, show
-from mabnet_env.core.user_code import names_user_code, with_absolute_path
 from mabnet_env.display.outcomes import in_a_list
 from mabnet_env.display.plots.options import options_for_saving
 from mabnet_env.display.tables import rankings_and_claims
@@ -77,7 +75,8 @@ def execute(arguments: argparse.Namespace) -> int:
         else:
             experiment = _experiment_from_file(arguments, workers)
     axes = {name: getattr(arguments, name) for name in ("x", "y", "logx", "logy")}
-    options_for_saving(Outline.from_json(experiment.outline), **axes)  # It refuses bad ones now.
+    # This call only checks the flags of the plot, so that a bad one is refused before any run.
+    options_for_saving(Outline.from_json(experiment.outline), **axes)
     with jobs.carried_out(experiment, arguments, workers) as (results, folder):
         say_all(["", *rankings_and_claims(results)])
         _save_plots(results, folder, arguments.theory, axes)
@@ -109,10 +108,8 @@ def _experiment_from_flags(arguments: argparse.Namespace, workers: Workers) -> E
 def _experiment_from_file(arguments: argparse.Namespace, workers: Workers) -> Experiment:
     """The experiment that was named, with the flags' settings and policies added to it."""
     # An experiment's paths are relative to its file, and a flag's are not.
-    if has_schedule_file(arguments):
-        arguments.schedule = os.path.abspath(arguments.schedule)
-    if names_user_code(arguments.fault):
-        arguments.fault = with_absolute_path(arguments.fault)
+    arguments.schedule = for_any_folder("schedule", arguments.schedule)
+    arguments.fault = for_any_folder("fault", arguments.fault)
     settings = _given_settings(arguments)
     if is_list_of_means(arguments.experiment):
         advice = advice_on_number(arguments.experiment, arguments)
@@ -129,7 +126,9 @@ def _experiment_from_file(arguments: argparse.Namespace, workers: Workers) -> Ex
     is_only_quick = arguments.quick and list(settings) == ["runs"]
     document = overridden(document, settings, "quick" if is_only_quick else "modified")
     if sweep:
-        document = with_sweep(document, sweep_flags.with_absolute_paths(sweep))
+        for key, values in sweep.items():
+            sweep[key] = [for_any_folder(key, value) for value in values]
+        document = with_sweep(document, sweep)
     document = with_policies(document, [{"spec": spec} for spec in arguments.policy])
     return Experiment(document, path.parent, arguments.compile, arguments.replay, workers)
 

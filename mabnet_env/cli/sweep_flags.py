@@ -1,16 +1,13 @@
 """The flag --sweep of `mabnet run`, as in `--sweep graph.n=4,8,16`."""
 
 import argparse
-import os
 import re
 from collections.abc import Iterator
 from typing import Any
 
 from mabnet_env.core.errors import MabnetError, show
 from mabnet_env.core.specs import parse_literal
-from mabnet_env.core.user_code import names_user_code, with_absolute_path
 from mabnet_env.experiments.sweeps import ValuesByKey, checked_sweep, joined
-from mabnet_env.problem.schedules import NAMED
 
 # Quoted text, a bracket or a comma. Only a comma outside quotes and brackets ends a value.
 _MARKS = re.compile(r"""'[^']*'|"[^"]*"|[][(),]""")
@@ -40,25 +37,6 @@ def given_sweep(arguments: argparse.Namespace) -> ValuesByKey:
         key = key.strip().replace("-", "_")  # It may be spelt like its flag.
         sweep = joined(sweep, checked_sweep({key: _read_values(key, values)}))
     return sweep
-
-
-def with_absolute_paths(sweep: ValuesByKey) -> ValuesByKey:
-    """The same sweep for an experiment file, whose own paths are relative to that file."""
-    changed = dict(sweep)
-    if "fault" in sweep:
-        changed["fault"] = [_absolute_fault(fault) for fault in sweep["fault"]]
-    if "schedule" in sweep:
-        changed["schedule"] = [_absolute_schedule(schedule) for schedule in sweep["schedule"]]
-    return changed
-
-
-def _absolute_fault(fault: Any) -> Any:
-    return with_absolute_path(fault) if names_user_code(fault) else fault
-
-
-def _absolute_schedule(schedule: Any) -> Any:
-    is_file = isinstance(schedule, str) and schedule not in NAMED and os.path.isfile(schedule)
-    return os.path.abspath(schedule) if is_file else schedule
 
 
 def _read_values(key: str, text: str) -> list[Any]:

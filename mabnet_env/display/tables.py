@@ -8,7 +8,7 @@ from mabnet_env.display.text_table import NOTE, Block, Paragraph, TextTable
 from mabnet_env.results.header import MAIN
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.sweeps import values_by_name
-from mabnet_env.statistics.claims import Verdict, verdicts
+from mabnet_env.statistics.claims import verdicts_by_claim
 from mabnet_env.statistics.overall import OverallStanding, overall_ranking
 from mabnet_env.statistics.scores import ALONE, YARDSTICK, Track, score_tracks
 from mabnet_env.statistics.standings import Duel, Standing, duels, ranked, ranking
@@ -28,10 +28,7 @@ def rankings_and_claims(results: ResultSet) -> Iterator[Block]:
 
 def claims(results: ResultSet) -> Iterator[Block]:
     """A table for each claim, with the verdict on each of its steps."""
-    by_claim: dict[str, list[Verdict]] = {}
-    for step in verdicts(results):
-        by_claim.setdefault(step.says, []).append(step)
-    for says, steps in by_claim.items():
+    for says, steps in verdicts_by_claim(results).items():
         yield ""
         yield f"Claim: {says}"
         headings = ["verdict", "scenario", "A, claimed to have less regret", "B", "A - B"]

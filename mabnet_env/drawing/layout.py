@@ -43,7 +43,9 @@ def _lay_out_part(part: nx.Graph, radius: float) -> np.ndarray:
     # A long path or cycle has less room than that for every agent, and pushing would crumple it.
     link_lengths = [np.linalg.norm(layout[one] - layout[other]) for one, other in part.edges]
     room = min(_ROOM_FOR_AN_AGENT, 0.75 * float(np.median(link_lengths)))
-    points = _pushed_apart(_turned_flat(points), room)
+    points = _turned_flat(points)
+    for _ in range(_PUSHES):
+        points = pushed_apart(points, room)
     return np.asarray(nx.rescale_layout(points, scale=radius))
 
 
@@ -54,12 +56,10 @@ def _turned_flat(points: np.ndarray) -> np.ndarray:
     return points if is_round else points @ directions.T
 
 
-def _pushed_apart(points: np.ndarray, room: float) -> np.ndarray:
-    """The points, after those that are closer than `room` have pushed each other away."""
-    for _ in range(_PUSHES):
-        offsets = points[:, None] - points[None, :]
-        distances = np.linalg.norm(offsets, axis=2, keepdims=True)
-        directions = offsets / np.maximum(distances, 1e-9)
-        overlaps = np.maximum(room - distances, 0)
-        points = points + (directions * overlaps / 2).sum(axis=1)
-    return points
+def pushed_apart(points: np.ndarray, room: float) -> np.ndarray:
+    """The points, after each two that are closer than `room` have pushed each other away once."""
+    offsets = points[:, None] - points[None, :]
+    distances = np.linalg.norm(offsets, axis=2, keepdims=True)
+    directions = offsets / np.maximum(distances, 1e-9)
+    overlaps = np.maximum(room - distances, 0)
+    return np.asarray(points + (directions * overlaps / 2).sum(axis=1))

@@ -51,10 +51,12 @@ class Combination(NamedTuple):
     @property
     def has_names(self) -> bool:
         """Whether any value goes by a name, and not by how it is written."""
-        return any(
-            isinstance(label, str) and label is not self.values[key]
-            for key, label in self.labels.items()
-        )
+        for key, label in self.labels.items():
+            value = self.values[key]
+            is_its_own_text = isinstance(value, str) and value == label
+            if isinstance(label, str) and not is_its_own_text:
+                return True
+        return False
 
 
 def checked_sweep(sweep: Any) -> ValuesByKey:
@@ -111,7 +113,8 @@ def refuse_lists_of_values(settings: Mapping[str, Any]) -> None:
     for name, value in settings.items():
         if not isinstance(value, list | tuple | range) or len(value) < 2:
             continue
-        takes_one_number = not {str, list} & set(SETTINGS[name].in_files)
+        types = SETTINGS[name].in_files
+        takes_one_number = str not in types and list not in types
         are_specs = name in _SPECS and all(isinstance(each, str) for each in value)
         if takes_one_number or are_specs:
             sweep = as_literal({name: as_json(value[:_MOST_SHOWN])})
@@ -134,11 +137,11 @@ def combinations(sweep: ValuesByKey) -> Iterator[Combination]:
     """Every combination of a sweep's values. A sweep without keys has one, which is empty."""
     count_combinations(sweep)
     labels = {key: _labels(key, values) for key, values in sweep.items()}
-    sweep = {key: [_without_name(value) for value in values] for key, values in sweep.items()}
-    for places in itertools.product(*(range(len(values)) for values in sweep.values())):
+    places_of_each_key = [range(len(values)) for values in sweep.values()]
+    for places in itertools.product(*places_of_each_key):
         chosen = dict(zip(sweep, places, strict=True))
         yield Combination(
-            values={key: sweep[key][place] for key, place in chosen.items()},
+            values={key: _without_name(sweep[key][place]) for key, place in chosen.items()},
             labels={key: labels[key][place] for key, place in chosen.items()},
         )
 

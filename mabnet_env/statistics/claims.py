@@ -43,6 +43,14 @@ class Verdict(NamedTuple):
     reason: str = ""
 
 
+def verdicts_by_claim(results: ResultSet) -> dict[str, list[Verdict]]:
+    """The verdicts on the steps of each claim, by what the claim says."""
+    by_claim: dict[str, list[Verdict]] = {}
+    for step in verdicts(results):
+        by_claim.setdefault(step.says, []).append(step)
+    return by_claim
+
+
 def verdicts(results: ResultSet) -> Iterator[Verdict]:
     """A verdict on each step of each claim. A claim lists its entries from least regret to most."""
     for claim in results.header.claims:

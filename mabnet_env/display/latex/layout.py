@@ -1,11 +1,11 @@
 """A table for a paper, and its layout as booktabs tabulars that fit a page."""
 
-import math
 import re
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mabnet_env.display.columns import even_groups
 from mabnet_env.display.latex.escaping import escape, printable
 
 DASH = "--"
@@ -204,12 +204,11 @@ def _split_columns(table: Table) -> list[Table]:
     """The fewest tables of about equal size that are narrow enough. Each has all the labels."""
     room = _PAGE_WIDTH - sum(_width(column, table.label_length) for column in table.labels)
     widths = [_width(column, _LONGEST_HEADING) for column in table.numbers]
-    for n_parts in range(1, len(widths) + 1):
-        size = math.ceil(len(widths) / n_parts)
-        starts = range(0, len(widths), size)
-        if all(sum(widths[start : start + size]) <= room for start in starts):
-            break
-    return [table._replace(numbers=table.numbers[start : start + size]) for start in starts]
+    parts = []
+    for group in even_groups(widths, room):
+        numbers = [table.numbers[column] for column in group]
+        parts.append(table._replace(numbers=numbers))
+    return parts
 
 
 def _split_rows(table: Table, room: int) -> list[Table]:

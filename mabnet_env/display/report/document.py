@@ -28,7 +28,7 @@ from mabnet_env.drawing import canvas
 from mabnet_env.results.header import FigureSelection, Header
 from mabnet_env.results.result_set import ResultSet
 from mabnet_env.results.sweeps import value_as_text
-from mabnet_env.statistics.claims import Verdict, verdicts
+from mabnet_env.statistics.claims import verdicts_by_claim
 from mabnet_env.statistics.scores import ALONE, YARDSTICK, score_tracks
 from mabnet_env.statistics.standings import ranking, yes_or_no
 
@@ -75,7 +75,7 @@ def _as_page(results: ResultSet) -> str:
         leads=[policy_section(results, rankings, policy) for policy in leading_policies(header)],
         tracks=[track_section(results, name, track) for name, track in tracks.items()],
         overall=overall_section(results),
-        claims=_claims(results),
+        claims=verdicts_by_claim(results),
         figures=[_picture(results, figure) for figure in selections],
         scenarios=[scenario_section(results, name, rows) for name, rows in rankings.items()],
         terms=[*outcomes.MARKS_KEY, *outcomes.caution_key(cautions)],
@@ -125,14 +125,6 @@ def _outline(marker: str) -> str:
     to_pixels = shape.get_transform() + Affine2D().scale(size, -size)  # In SVG, y points down.
     (corners,) = shape.get_path().transformed(to_pixels).to_polygons()
     return "M" + "L".join(f"{x:.1f},{y:.1f}" for x, y in np.asarray(corners)) + "Z"
-
-
-def _claims(results: ResultSet) -> dict[str, list[Verdict]]:
-    """The verdicts on the steps of each claim, by what the claim says."""
-    by_claim: dict[str, list[Verdict]] = {}
-    for step in verdicts(results):
-        by_claim.setdefault(step.says, []).append(step)
-    return by_claim
 
 
 def _picture(results: ResultSet, selection: FigureSelection) -> _Picture:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from mabnet_env.drawing.layout import positions
+from mabnet_env.drawing.layout import positions, pushed_apart
 from mabnet_env.problem.network import from_arcs
 from mabnet_env.results.header import ScenarioFacts
 
@@ -128,11 +128,7 @@ def _with_room_for_labels(points: np.ndarray) -> np.ndarray | None:
     for _ in range(_MOST_PUSHES):
         if _nearest_distances(points).min() > _SPACING - 1:
             return points
-        offsets = points[:, None] - points[None, :]
-        distances = np.linalg.norm(offsets, axis=2, keepdims=True)
-        overlaps = np.maximum(_SPACING - distances, 0)
-        pushes = offsets / np.maximum(distances, 1e-9) * overlaps / 2
-        points = points + pushes.sum(axis=1)
+        points = pushed_apart(points, _SPACING)
         points = points.clip(_MARGIN, [_WIDTH - _MARGIN, _TALLEST - _MARGIN])
     return None
 

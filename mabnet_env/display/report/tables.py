@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from mabnet_env.display.columns import even_groups
 from mabnet_env.results.result_set import ResultSet
 
 _DARKEST_HEAT = 5
@@ -44,14 +45,7 @@ def column_groups(headings: Sequence[str], cell_width: int, reserved: int = 24) 
         For each table, the indices of its columns.
     """
     widths = [max(cell_width, _heading_width(heading)) + _PADDING for heading in headings]
-    columns = list(range(len(headings)))
-    for tables in range(1, len(columns)):
-        size = math.ceil(len(columns) / tables)
-        groups = [columns[start : start + size] for start in range(0, len(columns), size)]
-        widest = max(sum(widths[column] for column in group) for group in groups)
-        if reserved + widest <= _PAGE_WIDTH:
-            return groups
-    return [[column] for column in columns]
+    return even_groups(widths, room=_PAGE_WIDTH - reserved)
 
 
 def _heading_width(heading: str) -> int:
